@@ -18,8 +18,8 @@ from typing import Any
 from flint import fmpq
 
 import exactipm
-from exactipm.lab.families import generate
-from proofs_checks.problem import Problem, Start
+from exactipm.workbench.families import generate
+from proofs_checks.answers.problem import Problem, Start
 
 PREDICTOR_CORRECTOR = "predictor-corrector"
 DEPTHS = (100, 1000, 10_000)  # each run goes on to a gap of 2^-depth

@@ -26,7 +26,7 @@ from measure import Usage, measure
 from sympy_simplex import inequality_form
 
 import exactipm
-from proofs_checks.numbers import parse
+from proofs_checks.exact.numbers import parse
 
 AUDITED_NONZEROS = 15_000
 SECONDS = 180  # for a solve; an audit has ten times as long

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from exactipm.api import audit, iterate, solve
     from exactipm.formats import FormatWarning, read, write
-    from exactipm.lab.compare import compare, newton_direction
-    from exactipm.lab.export import export
-    from exactipm.lab.families import generate
-    from exactipm.result import Result
+    from exactipm.results.result import Result
+    from exactipm.results.steps import Iterate, Step
     from exactipm.scipy_style import linprog
-    from exactipm.steps import Iterate, Step
-    from proofs_checks.errors import Error, InputError, NotMonotoneError
+    from exactipm.workbench.compare import compare, newton_direction
+    from exactipm.workbench.export import export
+    from exactipm.workbench.families import generate
+    from proofs_checks.exact.errors import Error, InputError, NotMonotoneError
 
 __version__ = "0.1.0"
 
@@ -45,13 +45,13 @@ __all__ = [
 _HOMES = {
     "exactipm.api": ("audit", "iterate", "solve"),
     "exactipm.formats": ("FormatWarning", "read", "write"),
-    "exactipm.lab.compare": ("compare", "newton_direction"),
-    "exactipm.lab.export": ("export",),
-    "exactipm.lab.families": ("generate",),
-    "exactipm.result": ("Result",),
+    "exactipm.workbench.compare": ("compare", "newton_direction"),
+    "exactipm.workbench.export": ("export",),
+    "exactipm.workbench.families": ("generate",),
+    "exactipm.results.result": ("Result",),
     "exactipm.scipy_style": ("linprog",),
-    "exactipm.steps": ("Iterate", "Step"),
-    "proofs_checks.errors": ("Error", "InputError", "NotMonotoneError"),
+    "exactipm.results.steps": ("Iterate", "Step"),
+    "proofs_checks.exact.errors": ("Error", "InputError", "NotMonotoneError"),
 }
 
 

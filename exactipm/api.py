@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from exactipm.formats.files import write_atomically
-from exactipm.job import Job, default_method, plain_job
-from exactipm.model import as_problem
-from exactipm.options import Options, Path
-from exactipm.result import Result
-from exactipm.steps import Step
-from proofs_checks.claims import find_claim
-from proofs_checks.errors import InputError
-from proofs_checks.problem import Problem
-from proofs_checks.statement import Claim
+from exactipm.formats.objects import as_problem
+from exactipm.results.result import Result
+from exactipm.results.steps import Step
+from exactipm.solver.driver import Job, default_method, plain_job
+from exactipm.solver.options import Options, Path
+from proofs_checks.answers.problem import Problem
+from proofs_checks.audit.statement import Claim
+from proofs_checks.catalogue import find_claim
+from proofs_checks.exact.errors import InputError
 
 
 def _claims(claims: Iterable[str | Claim] | str | Claim) -> list[Claim]:
@@ -39,7 +39,7 @@ def make_job(problem: Problem, options: Options, claims: Iterable[Claim] | None)
         if options.trace is not None and os.path.realpath(options.trace) == path:
             raise InputError("the trace and the certificate need different files")
     if problem.kind == "convex":
-        from exactipm.convex.job import ConvexJob
+        from exactipm.solver.convex.job import ConvexJob
 
         return ConvexJob(problem, options, claims)
     return plain_job(problem, options) if claims is None else Job(problem, options, claims)

@@ -11,19 +11,19 @@ from typing import Any
 from flint import fmpq
 
 from exactipm.api import complete, make_job
-from exactipm.display import aligned, number
 from exactipm.formats.arrays import Arrays
-from exactipm.formats.report import Report
-from exactipm.model import as_problem, vector
-from exactipm.options import Options
-from exactipm.result import Result
-from exactipm.steps import Step, fractions
-from proofs_checks.certificate import objective
-from proofs_checks.claims import RULES
-from proofs_checks.embedding import conditions
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import excerpt, fraction, power_of_two
-from proofs_checks.problem import Program
+from exactipm.formats.notices import Report
+from exactipm.formats.objects import as_problem, vector
+from exactipm.results.display import aligned, number
+from exactipm.results.result import Result
+from exactipm.results.steps import Step, fractions
+from exactipm.solver.options import Options
+from proofs_checks.answers.certificate import objective
+from proofs_checks.answers.problem import Program
+from proofs_checks.audit.embedding import conditions
+from proofs_checks.catalogue import RULES
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import excerpt, fraction, power_of_two
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _LIMITS = {"maxiter": "max_iterations", "time_limit": "time_limit"}

@@ -6,9 +6,18 @@ what is needed to write a claim.
 
 from flint import fmpq as ratio
 
-from proofs_checks.conditions import NotApplicable, above, all_of, any_of, at_least, at_most, below, equal
-from proofs_checks.scalars import exp, is_positive, log, maximum, minimum, sqrt
-from proofs_checks.statement import Hypothesis, claim
+from proofs_checks.audit.conditions import (
+    NotApplicable,
+    above,
+    all_of,
+    any_of,
+    at_least,
+    at_most,
+    below,
+    equal,
+)
+from proofs_checks.audit.statement import Hypothesis, claim
+from proofs_checks.exact.scalars import exp, is_positive, log, maximum, minimum, sqrt
 from proofs_checks.verification import Verification, verify
 
 __all__ = [

@@ -6,7 +6,7 @@ import argparse
 import io
 import sys
 
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 from proofs_checks.verification import verify
 
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from proofs_checks import trace
-from proofs_checks.auditor import Auditor, Ledger, Verdict
-from proofs_checks.certificate import Certificate
-from proofs_checks.claims import CATALOGUE, claims_for, find_rules
-from proofs_checks.convex import trace as convex
+from proofs_checks.answers.certificate import Certificate
+from proofs_checks.answers.fields import Fields
+from proofs_checks.answers.problem_json import read_problem
+from proofs_checks.audit import trace
+from proofs_checks.audit.auditor import Auditor, Ledger, Verdict
+from proofs_checks.audit.curved import trace as convex
+from proofs_checks.audit.curved.run import ConvexRun
+from proofs_checks.audit.embedding import input_size
+from proofs_checks.audit.record import Step
+from proofs_checks.audit.run import Run
+from proofs_checks.catalogue import CATALOGUE, claims_for, find_rules
 from proofs_checks.convex.certificate import read_certificate
 from proofs_checks.convex.derivatives import TooLarge
-from proofs_checks.convex.run import ConvexRun
-from proofs_checks.embedding import input_size
-from proofs_checks.errors import CheckError, InputError, require
-from proofs_checks.fields import Fields
-from proofs_checks.problem_json import read_problem
-from proofs_checks.record import Step
-from proofs_checks.run import Run
-from proofs_checks.vectors import Vector
+from proofs_checks.exact.errors import CheckError, InputError, require
+from proofs_checks.exact.vectors import Vector
 
 # Once one of these has failed, later steps no longer describe a run of the method.
 _FOUNDATIONS = ("core.feasible", "core.newton", "core.rounding", "core.method")

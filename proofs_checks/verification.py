@@ -8,13 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from proofs_checks import certificate, trace
+from proofs_checks.answers import certificate
+from proofs_checks.answers.fields import Fields
+from proofs_checks.answers.lines import objects
+from proofs_checks.answers.problem import Problem
+from proofs_checks.answers.problem_json import read_problem
+from proofs_checks.audit import trace
 from proofs_checks.convex.certificate import ConvexCertificate, read_certificate
-from proofs_checks.errors import CheckError, InputError, require
-from proofs_checks.fields import Fields
-from proofs_checks.lines import objects
-from proofs_checks.problem import Problem
-from proofs_checks.problem_json import read_problem
+from proofs_checks.exact.errors import CheckError, InputError, require
 
 Status = Literal["verified", "failed", "incomplete", "undecided"]
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactipm
-from exactipm import shortcut, strategies
+from exactipm import strategies
+from exactipm.solver.search import job as shortcut
 from proofs_checks import verify
 
 LARGER = {"min_size": 8, "max_size": 14}

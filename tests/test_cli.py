@@ -10,7 +10,7 @@ from support import DATA, ROOT
 
 from exactipm.cli import COMMANDS, main
 from proofs_checks import verify
-from proofs_checks.claims import CATALOGUE
+from proofs_checks.catalogue import CATALOGUE
 
 BAKERY = str(DATA / "bakery.mps")
 

@@ -12,8 +12,8 @@ import scipy.sparse
 import sympy
 from flint import fmpq
 
-from exactipm.model import as_problem, number, vector
-from proofs_checks.errors import InputError
+from exactipm.formats.objects import as_problem, number, vector
+from proofs_checks.exact.errors import InputError
 
 TENTH = fmpq(*(0.1).as_integer_ratio())
 
@@ -165,7 +165,7 @@ def test_an_unknown_way_to_read_floats():
 
 def test_no_heavy_library_is_loaded():
     code = (
-        "import sys, exactipm.model as m; m.as_problem({'c': [0.5], 'bounds': (0, 1)});"
+        "import sys, exactipm.formats.objects as m; m.as_problem({'c': [0.5], 'bounds': (0, 1)});"
         "print(sorted({'numpy', 'scipy', 'sympy', 'mpmath'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -13,9 +13,9 @@ from scipy.linalg import null_space
 from scipy.optimize import linprog
 
 from exactipm.strategies import describe, hlcps, lcps, lps, points, qps, started_problems
-from proofs_checks.errors import InputError
-from proofs_checks.matrix import Matrix, dot
-from proofs_checks.problem import Program
+from proofs_checks.answers.problem import Program
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.matrix import Matrix, dot
 
 STRICT = ["nondegenerate", "degenerate"]
 SOLVABLE = [*STRICT, "not-strictly-complementary"]

@@ -59,7 +59,7 @@ def _warn(message: Any, *_: Any, **__: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from proofs_checks.errors import CheckError, Error
+    from proofs_checks.exact.errors import CheckError, Error
 
     try:
         status = arguments.run(arguments)

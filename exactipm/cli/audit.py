@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from exactipm.claimfiles import load_claims
 from exactipm.cli import solve
-from proofs_checks.claims import find_claim
+from exactipm.loading import load_claims
+from proofs_checks.catalogue import find_claim
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

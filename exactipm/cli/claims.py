@@ -9,9 +9,9 @@ from itertools import groupby
 from typing import Any
 
 from exactipm.cli.common import print_json
-from exactipm.display import aligned
-from proofs_checks.claims import CATALOGUE, find_claim
-from proofs_checks.statement import Claim
+from exactipm.results.display import aligned
+from proofs_checks.audit.statement import Claim
+from proofs_checks.catalogue import CATALOGUE, find_claim
 
 _KINDS = {
     "step": "decided at every step",

@@ -7,7 +7,7 @@ import json
 import os
 from typing import Any
 
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 
 def add_problem(parser: argparse.ArgumentParser, name: str = "file") -> None:
@@ -16,7 +16,7 @@ def add_problem(parser: argparse.ArgumentParser, name: str = "file") -> None:
 
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:
-    from proofs_checks.claims import RULES
+    from proofs_checks.catalogue import RULES
 
     add = parser.add_argument
     add("--method", metavar="NAME", help=f"one of {', '.join(RULES)}")

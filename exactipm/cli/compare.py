@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from exactipm.cli.common import print_json
-from exactipm.lab.compare import compare
+from exactipm.workbench.compare import compare
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

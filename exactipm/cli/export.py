@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from exactipm.lab.export import export
+from exactipm.workbench.export import export
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

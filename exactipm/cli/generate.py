@@ -6,8 +6,8 @@ import argparse
 import textwrap
 
 from exactipm.formats import write
-from exactipm.lab.families import FAMILIES, generate
-from exactipm.options import whole_number
+from exactipm.solver.options import whole_number
+from exactipm.workbench.families import FAMILIES, generate
 
 _SIZE = 3  # by default, in a family that starts so low
 

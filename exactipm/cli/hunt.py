@@ -9,16 +9,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactipm.api import complete
-from exactipm.claimfiles import load_claims
 from exactipm.cli.common import parameters, print_json, protect
 from exactipm.formats import write
-from exactipm.lab.cases import KINDS, Case
-from exactipm.lab.hunt import EXAMPLES, hunt
-from exactipm.lab.planted import describe
-from exactipm.options import whole_number
-from proofs_checks.claims import find_claim
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import decimal
+from exactipm.loading import load_claims
+from exactipm.planting import describe
+from exactipm.solver.options import whole_number
+from exactipm.workbench.cases import KINDS, Case
+from exactipm.workbench.hunt import EXAMPLES, hunt
+from proofs_checks.catalogue import find_claim
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import decimal
 
 _WITNESS = "witness.json"
 _EXIT = {"failed": 1, "undecided": 3}

@@ -8,8 +8,8 @@ import time
 
 from flint import fmpq
 
-from exactipm.steps import Step
-from proofs_checks.numbers import decimal
+from exactipm.results.steps import Step
+from proofs_checks.exact.numbers import decimal
 
 
 class Progress:

@@ -8,9 +8,9 @@ import sys
 from exactipm.cli.common import protect
 from exactipm.formats.detect import compression
 from exactipm.formats.files import write_output
-from exactipm.lab.report.sweep_page import sweep_page
-from exactipm.lab.report.trace_page import trace_page
-from exactipm.lab.sweep.table import is_table
+from exactipm.workbench.pages.sweep_page import sweep_page
+from exactipm.workbench.pages.trace_page import trace_page
+from exactipm.workbench.sweep.table import is_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

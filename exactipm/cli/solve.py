@@ -15,8 +15,8 @@ from exactipm.cli.common import (
 )
 from exactipm.cli.progress import Progress
 from exactipm.formats import read
-from exactipm.options import Options
-from proofs_checks.statement import Claim
+from exactipm.solver.options import Options
+from proofs_checks.audit.statement import Claim
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

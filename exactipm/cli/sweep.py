@@ -8,20 +8,20 @@ import sys
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 
-from exactipm.budget import LimitReached
 from exactipm.cli.common import add_method_options, method_options, parameters, print_json
 from exactipm.cli.generate import add_family
-from exactipm.lab.sweep import summary
-from exactipm.lab.sweep.cluster import connect, run_on_cluster
-from exactipm.lab.sweep.fit import fits
-from exactipm.lab.sweep.local import cores, run_locally
-from exactipm.lab.sweep.plan import MOST_CASES, TO_L, Case, plan
-from exactipm.lab.sweep.rows import exit_status
-from exactipm.lab.sweep.table import Table
-from exactipm.options import whole_number
-from proofs_checks.claims import RULES
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import excerpt
+from exactipm.solver.budget import LimitReached
+from exactipm.solver.options import whole_number
+from exactipm.workbench.sweep import summary
+from exactipm.workbench.sweep.cluster import connect, run_on_cluster
+from exactipm.workbench.sweep.fit import fits
+from exactipm.workbench.sweep.local import cores, run_locally
+from exactipm.workbench.sweep.plan import MOST_CASES, TO_L, Case, plan
+from exactipm.workbench.sweep.rows import exit_status
+from exactipm.workbench.sweep.table import Table
+from proofs_checks.catalogue import RULES
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import excerpt
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

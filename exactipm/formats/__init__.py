@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from exactipm.formats.detect import by_content, by_name, checked, compression
-from exactipm.formats.report import FormatWarning, Report
+from exactipm.formats.notices import FormatWarning, Report
 from exactipm.formats.text import Source, read_text, source_name
-from proofs_checks.problem import Complementarity, Problem, Program
+from proofs_checks.answers.problem import Complementarity, Problem, Program
 
 __all__ = ["FormatWarning", "read", "write"]
 
@@ -69,7 +69,7 @@ def write(
     name = os.fsdecode(path)
     report = Report("standard output" if path == "-" else name)
     if isinstance(problem, Mapping):
-        from exactipm.model import as_problem
+        from exactipm.formats.objects import as_problem
 
         problem = as_problem(problem)
     if not isinstance(problem, Program | Complementarity):

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from flint import fmpq
 
 from exactipm.formats import values
+from exactipm.formats.notices import Report
 from exactipm.formats.numerals import Side
-from exactipm.formats.report import Report
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
-from proofs_checks.matrix import Matrix, Row
-from proofs_checks.numbers import ZERO
-from proofs_checks.problem import Numbers, Sides
+from proofs_checks.answers.problem import Numbers, Sides
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.numbers import ZERO
 
 T = TypeVar("T")
 

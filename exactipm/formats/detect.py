@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 _FORMATS = {"mps": "mps", "qps": "mps", "lp": "lp", "json": "json"}
 _COMPRESSIONS = (".gz", ".bz2", ".xz")

@@ -7,14 +7,14 @@ from typing import Literal
 
 from flint import fmpq
 
+from exactipm.formats.notices import Report
 from exactipm.formats.numerals import Numerals, Side, infinity
 from exactipm.formats.remarks import Remarks
-from exactipm.formats.report import Report
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
-from proofs_checks.matrix import Matrix, Row
-from proofs_checks.numbers import ZERO, excerpt
-from proofs_checks.problem import Program
+from proofs_checks.answers.problem import Program
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.numbers import ZERO, excerpt
 
 _CUSTOMARY_INFINITY = fmpq(10**30)
 

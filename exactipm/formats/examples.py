@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import excerpt
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import excerpt
 
 
 def example_path(name: str) -> str:

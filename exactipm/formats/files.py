@@ -7,7 +7,7 @@ import stat
 import sys
 from contextlib import suppress
 
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

@@ -7,12 +7,12 @@ import re
 from itertools import accumulate
 from typing import Any
 
-from exactipm.formats.report import Report
+from exactipm.formats.notices import Report
 from exactipm.formats.schema import from_mapping
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce, limit
-from proofs_checks.numbers import excerpt
-from proofs_checks.problem import Problem
+from proofs_checks.answers.problem import Problem
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce, limit
+from proofs_checks.exact.numbers import excerpt
 
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}

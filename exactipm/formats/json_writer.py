@@ -8,10 +8,10 @@ from typing import Any
 
 from flint import fmpq
 
-from exactipm.formats.report import Report
+from exactipm.formats.notices import Report
 from exactipm.formats.schema import default_names
-from proofs_checks.matrix import Matrix
-from proofs_checks.problem import Complementarity, Problem, Program
+from proofs_checks.answers.problem import Complementarity, Problem, Program
+from proofs_checks.exact.matrix import Matrix
 
 _DENSE_CELLS = 4_000_000
 

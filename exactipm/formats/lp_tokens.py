@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from exactipm.formats.report import Report
+from exactipm.formats.notices import Report
 
 SECTIONS = {
     **dict.fromkeys(("min", "minimize", "minimise", "minimum"), "min"),

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 from flint import fmpq
 
-from exactipm.formats.export import Export
 from exactipm.formats.lp_tokens import SECTIONS
-from exactipm.formats.report import Report
-from proofs_checks.problem import Program
+from exactipm.formats.notices import Report
+from exactipm.formats.writing import Export
+from proofs_checks.answers.problem import Program
 
 _WIDTH = 100
 _RESERVED = {"free", *(word for keyword in SECTIONS for word in keyword.split())}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 OPENING = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 UNSUPPORTED = {

@@ -9,12 +9,12 @@ from flint import fmpq
 
 from exactipm.formats.draft import Draft, finite, unsupported
 from exactipm.formats.mps_layout import UNSUPPORTED, Section, fixed_fields, fixed_name, sections
+from exactipm.formats.notices import Report
 from exactipm.formats.numerals import Side
-from exactipm.formats.report import Report
-from proofs_checks.errors import InputError
-from proofs_checks.matrix import Row
-from proofs_checks.numbers import ONE, ZERO, excerpt
-from proofs_checks.problem import Program
+from proofs_checks.answers.problem import Program
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.matrix import Row
+from proofs_checks.exact.numbers import ONE, ZERO, excerpt
 
 _VALUED_BOUNDS = ("UP", "LO", "FX", "UI", "LI")
 _PLAIN_BOUNDS: dict[str, tuple[Side | None, Side | None]] = {

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactipm.formats.export import Export
 from exactipm.formats.mps_layout import KEYWORDS
-from exactipm.formats.report import Report
-from proofs_checks.problem import Program
+from exactipm.formats.notices import Report
+from exactipm.formats.writing import Export
+from proofs_checks.answers.problem import Program
 
 _INFINITE = "1e30"  # finite numbers are written with a sign in the exponent
 

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import excerpt, parse
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import excerpt, parse
 
 Side: TypeAlias = fmpq | float  # a float is always +∞ or −∞
 HUGE = fmpq(10**20)  # a bound of this size is infinite

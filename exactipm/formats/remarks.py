@@ -10,9 +10,9 @@ import re
 
 from flint import fmpq
 
-from exactipm.formats.report import Report
-from proofs_checks.errors import InputError
-from proofs_checks.numbers import excerpt, parse
+from exactipm.formats.notices import Report
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.numbers import excerpt, parse
 
 _PREFIX = " exactipm: "
 _REMARK = rf"(?m)^[*\\]{_PREFIX}(\S+) (stands for|is scaled by|has its upper side in) (\S+)[ \t]*$"

@@ -9,11 +9,11 @@ from typing import Any, Literal
 
 from exactipm.formats import values
 from exactipm.formats.arrays import Arrays
-from exactipm.formats.report import Report
-from proofs_checks.limits import enforce
-from proofs_checks.matrix import Matrix, Row
-from proofs_checks.numbers import ZERO, excerpt
-from proofs_checks.problem import Complementarity, Numbers, Problem, Program, Sides, Start
+from exactipm.formats.notices import Report
+from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program, Sides, Start
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.numbers import ZERO, excerpt
 
 _COMMON = ("kind", "name", "start")
 _PROGRAM = (

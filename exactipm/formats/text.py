@@ -9,9 +9,9 @@ import sys
 import zlib
 from typing import IO, Any
 
-from exactipm.formats.report import Report
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
+from exactipm.formats.notices import Report
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 

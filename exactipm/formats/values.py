@@ -14,9 +14,9 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 from exactipm.formats.numerals import Side, infinity
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce, limit
-from proofs_checks.numbers import decimal, excerpt, parse, power_of_two
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce, limit
+from proofs_checks.exact.numbers import decimal, excerpt, parse, power_of_two
 
 
 def check_floats(floats: str) -> None:

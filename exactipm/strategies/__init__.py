@@ -26,11 +26,11 @@ from typing import TypeVar
 
 from hypothesis import strategies as st
 
-from exactipm.lab.planted import SOLVABLE, Planted, Source, describe, horizontal, plant_lcp, plant_program
+from exactipm.planting import SOLVABLE, Planted, Source, describe, horizontal, plant_lcp, plant_program
 from exactipm.strategies._general import generalize
 from exactipm.strategies._neighbourhoods import Neighbourhood, Point, problem_at
-from proofs_checks.errors import InputError
-from proofs_checks.problem import Problem
+from proofs_checks.answers.problem import Problem
+from proofs_checks.exact.errors import InputError
 
 __all__ = ["Planted", "describe", "hlcps", "lcps", "lps", "points", "qps", "started_problems"]
 

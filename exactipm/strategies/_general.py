@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactipm.lab.planted import SOLVABLE, Planted, Source, Standard, fractions, numbers
-from proofs_checks.matrix import Matrix, dot
-from proofs_checks.numbers import ZERO
-from proofs_checks.problem import Program
+from exactipm.planting import SOLVABLE, Planted, Source, Standard, fractions, numbers
+from proofs_checks.answers.problem import Program
+from proofs_checks.exact.matrix import Matrix, dot
+from proofs_checks.exact.numbers import ZERO
 
 
 @dataclass

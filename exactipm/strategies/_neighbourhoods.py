@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import isqrt, lcm
 
-from exactipm.lab.planted import Draw, Source, gram, inner, monotone, numbers, program_through
-from proofs_checks.matrix import Matrix
-from proofs_checks.problem import Complementarity, Problem, Start
+from exactipm.planting import Draw, Source, gram, inner, monotone, numbers, program_through
+from proofs_checks.answers.problem import Complementarity, Problem, Start
+from proofs_checks.exact.matrix import Matrix
 
 Point = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]
 

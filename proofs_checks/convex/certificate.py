@@ -8,8 +8,9 @@ from typing import Any
 
 from flint import ctx, fmpq
 
-from proofs_checks.arrays import Array
-from proofs_checks.certificate import Certificate
+from proofs_checks.answers.certificate import Certificate
+from proofs_checks.answers.fields import Fields, texts
+from proofs_checks.answers.problem import Numbers, Problem, Program
 from proofs_checks.convex.composition import Composition
 from proofs_checks.convex.curvature import refuse_negative_curvature
 from proofs_checks.convex.derivatives import Evaluation, Undefined
@@ -17,11 +18,10 @@ from proofs_checks.convex.form import StandardForm, free_variables, image
 from proofs_checks.convex.parser import minimized
 from proofs_checks.convex.ranges import least_value
 from proofs_checks.convex.rays import falls_without_end
-from proofs_checks.errors import CheckError, InputError, NotMonotoneError, require
-from proofs_checks.fields import Fields, texts
-from proofs_checks.numbers import ONE, ZERO, decimal, excerpt, floor_log2
-from proofs_checks.problem import Numbers, Problem, Program
-from proofs_checks.scalars import Scalar, Undecided, minimum
+from proofs_checks.exact.arrays import Array
+from proofs_checks.exact.errors import CheckError, InputError, NotMonotoneError, require
+from proofs_checks.exact.numbers import ONE, ZERO, decimal, excerpt, floor_log2
+from proofs_checks.exact.scalars import Scalar, Undecided, minimum
 
 Tangent = tuple[Numbers, Numbers]  # an x and a y
 

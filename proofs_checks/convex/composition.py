@@ -12,17 +12,17 @@ from functools import cache
 
 from flint import ctx, fmpq
 
+from proofs_checks.answers.monotone import convexifier
+from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.convex.derivatives import Evaluation
 from proofs_checks.convex.expression import Node, Polynomial, add, multiply
 from proofs_checks.convex.parser import Requirement, minimized
 from proofs_checks.convex.ranges import Ranges
-from proofs_checks.errors import NotMonotoneError
-from proofs_checks.matrix import Matrix, Row
-from proofs_checks.monotone import convexifier
-from proofs_checks.numbers import ONE, ZERO
-from proofs_checks.problem import Numbers, Program
-from proofs_checks.scalars import Undecided
-from proofs_checks.semidefinite import negative_direction
+from proofs_checks.exact.errors import NotMonotoneError
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.scalars import Undecided
+from proofs_checks.exact.semidefinite import negative_direction
 
 Terms = Sequence[tuple[Node, fmpq]]
 

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from proofs_checks.conditions import show
 from proofs_checks.convex.derivatives import Hessian
 from proofs_checks.convex.form import StandardForm
-from proofs_checks.errors import NotMonotoneError
-from proofs_checks.matrix import Matrix
-from proofs_checks.numbers import ZERO, upper
-from proofs_checks.scalars import Scalar
-from proofs_checks.semidefinite import negative_direction
-from proofs_checks.vectors import Vector
+from proofs_checks.exact.errors import NotMonotoneError
+from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.numbers import ZERO, show, upper
+from proofs_checks.exact.scalars import Scalar
+from proofs_checks.exact.semidefinite import negative_direction
+from proofs_checks.exact.vectors import Vector
 
 
 def along(hessian: Hessian, d: Sequence[Scalar]) -> Scalar:

@@ -12,12 +12,12 @@ from flint import arb, fmpq
 
 from proofs_checks.convex.expression import Node
 from proofs_checks.convex.parser import Objective
-from proofs_checks.convex.powers import power
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
-from proofs_checks.matrix import Row
-from proofs_checks.numbers import ONE, ZERO
-from proofs_checks.scalars import Scalar, Undecided, exp, is_positive, log
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.matrix import Row
+from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.powers import power
+from proofs_checks.exact.scalars import Scalar, Undecided, exp, is_positive, log
 
 Hessian = dict[tuple[int, int], Scalar]
 

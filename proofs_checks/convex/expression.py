@@ -9,10 +9,10 @@ from typing import Literal
 
 from flint import fmpq
 
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
-from proofs_checks.matrix import Row
-from proofs_checks.numbers import ONE, ZERO
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.matrix import Row
+from proofs_checks.exact.numbers import ONE, ZERO
 
 Operation = Literal["variable", "sum", "product", "exp", "log"]
 Polynomial = dict[tuple[int, ...], fmpq]  # from the sorted variables of a monomial to its coefficient

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from proofs_checks.arrays import Array
+from proofs_checks.answers.monotone import Echelon
+from proofs_checks.answers.problem import Numbers, Program
+from proofs_checks.audit.system import BitLength, bit_length
 from proofs_checks.convex.derivatives import Evaluation, Hessian, Jet
 from proofs_checks.convex.parser import minimized
-from proofs_checks.errors import InputError
-from proofs_checks.matrix import Matrix, Row
-from proofs_checks.memo import once
-from proofs_checks.monotone import Echelon
-from proofs_checks.numbers import ONE, ZERO
-from proofs_checks.problem import Numbers, Program
-from proofs_checks.scalars import Scalar, Undecided
-from proofs_checks.system import BitLength, bit_length
+from proofs_checks.exact.arrays import Array
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.memo import once
+from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.scalars import Scalar, Undecided
 
 _EXACT_POWER = 64  # beyond this exponent, rationals are too long to be worth having
 

@@ -15,12 +15,12 @@ from typing import Literal
 
 from flint import fmpq
 
+from proofs_checks.answers.problem import Program
 from proofs_checks.convex.expression import Node, add, call, multiply, number
-from proofs_checks.errors import InputError
-from proofs_checks.limits import enforce
-from proofs_checks.memo import once
-from proofs_checks.numbers import ONE, excerpt, parse
-from proofs_checks.problem import Program
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import enforce
+from proofs_checks.exact.memo import once
+from proofs_checks.exact.numbers import ONE, excerpt, parse
 
 Need = Literal["positive", "nonnegative", "nonzero"]
 

@@ -8,12 +8,12 @@ from math import inf
 
 from flint import arb, ctx, fmpq
 
+from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.convex.expression import Node
-from proofs_checks.convex.powers import power
-from proofs_checks.matrix import Row
-from proofs_checks.numbers import ZERO, fraction, lower, upper
-from proofs_checks.problem import Numbers, Program
-from proofs_checks.scalars import Scalar, log, minimum
+from proofs_checks.exact.matrix import Row
+from proofs_checks.exact.numbers import ZERO, fraction, lower, upper
+from proofs_checks.exact.powers import power
+from proofs_checks.exact.scalars import Scalar, log, minimum
 
 End = Fraction | float  # the only floats are −∞ and +∞, and no arithmetic is done on them
 Range = tuple[End, End]

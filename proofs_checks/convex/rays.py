@@ -8,9 +8,9 @@ from flint import arb, ctx, fmpq
 
 from proofs_checks.convex.expression import Node
 from proofs_checks.convex.parser import Objective
-from proofs_checks.convex.powers import power
-from proofs_checks.numbers import ZERO
-from proofs_checks.scalars import Undecided, is_positive
+from proofs_checks.exact.numbers import ZERO
+from proofs_checks.exact.powers import power
+from proofs_checks.exact.scalars import Undecided, is_positive
 
 
 def _infinity(positive: bool) -> arb:

@@ -6,15 +6,15 @@ from fractions import Fraction
 from flint import fmpq
 
 from exactipm.api import complete, make_job
-from exactipm.budget import Clock
-from exactipm.methods import next_iteration
-from exactipm.methods.engine import Engine
-from exactipm.model import as_problem
-from exactipm.options import Options
-from proofs_checks.auditor import Auditor, Ledger
-from proofs_checks.claims import CATALOGUE
-from proofs_checks.record import Point, Step
-from proofs_checks.vectors import Vector
+from exactipm.formats.objects import as_problem
+from exactipm.solver.budget import Clock
+from exactipm.solver.methods import next_iteration
+from exactipm.solver.methods.engine import Engine
+from exactipm.solver.options import Options
+from proofs_checks.audit.auditor import Auditor, Ledger
+from proofs_checks.audit.record import Point, Step
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.vectors import Vector
 
 HAIR = fmpq(1, 10**90)
 

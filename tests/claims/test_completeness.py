@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from proofs_checks.claims import CATALOGUE
+from proofs_checks.catalogue import CATALOGUE
 
 REPORTS = ("ytz", "zt", "jptz", "tzy")
 ID = re.compile(r"`((?:core|ytz|zt|jptz|tzy|short|long|potential|mw)\.[\w.-]+)`")

@@ -20,13 +20,15 @@ from proofs_checks import (
     maximum,
     minimum,
 )
-from proofs_checks.arrays import Array
-from proofs_checks.claims import CATALOGUE, wide, ytz
-from proofs_checks.numbers import lower, upper
-from proofs_checks.quadratics import Quadratics, inverse_root
-from proofs_checks.scalars import Undecided
-from proofs_checks.vectors import Vector
-from proofs_checks.views import Rung
+from proofs_checks.audit.quadratics import Quadratics, inverse_root
+from proofs_checks.audit.views import Rung
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.arrays import Array
+from proofs_checks.exact.numbers import lower, upper
+from proofs_checks.exact.scalars import Undecided
+from proofs_checks.exact.vectors import Vector
+from proofs_checks.reports import band as wide
+from proofs_checks.reports.ytz import lemmas as ytz
 
 SMALL = st.integers(-6, 6).map(fmpq)
 QUANTITIES = {

@@ -9,7 +9,7 @@ from support import DATA, ROOT
 
 import exactipm
 from exactipm.cli import main
-from proofs_checks.claims import CATALOGUE
+from proofs_checks.catalogue import CATALOGUE
 
 PAGE = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
 COMMANDS = {words[-1]: words for words in map(shlex.split, re.findall(r"^exactipm (audit .*)$", PAGE, re.M))}

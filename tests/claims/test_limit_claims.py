@@ -10,8 +10,8 @@ from claims.doctoring import LP, ROWS, finished, lp, on_run, redone, setup, stre
 from flint import fmpq, fmpq_mat
 
 import exactipm
-from proofs_checks.claims import CATALOGUE
-from proofs_checks.numbers import fraction
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.numbers import fraction
 
 PC, ZT, TZY = (setup(LP, name) for name in ("predictor-corrector", "zhang-tapia", "tapia-zhang-ye"))
 JPTZ = setup(LP, "zhang-tapia", variant="jptz")

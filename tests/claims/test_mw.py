@@ -7,13 +7,13 @@ from claims.doctoring import bumped, on_run, on_step
 from flint import fmpq
 
 from exactipm.api import complete, make_job
-from exactipm.methods import next_iteration
-from exactipm.model import as_problem
-from exactipm.options import Options
-from proofs_checks.auditor import Auditor, Ledger
-from proofs_checks.claims import CATALOGUE
-from proofs_checks.matrix import Matrix
-from proofs_checks.vectors import Vector
+from exactipm.formats.objects import as_problem
+from exactipm.solver.methods import next_iteration
+from exactipm.solver.options import Options
+from proofs_checks.audit.auditor import Auditor, Ledger
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.vectors import Vector
 
 HAIR = fmpq(1, 10**90)
 ROW = {"A_eq": [[1, 1, 1]], "b_eq": [3]}

@@ -6,10 +6,10 @@ import pytest
 from claims.doctoring import HAIR, LCP, LP, bumped, finished, on_run, setup
 from flint import fmpq
 
-from proofs_checks.claims.common import within_bound
-from proofs_checks.conditions import all_of
-from proofs_checks.numbers import power_of_two
-from proofs_checks.record import Point
+from proofs_checks.audit.conditions import all_of
+from proofs_checks.audit.record import Point
+from proofs_checks.exact.numbers import power_of_two
+from proofs_checks.reports.common import within_bound
 
 PC, TZY = setup(LP, "predictor-corrector"), setup(LP, "tapia-zhang-ye")
 THEORY = setup(LP, "predictor-corrector", stop="theory")

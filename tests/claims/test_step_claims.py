@@ -6,9 +6,9 @@ import pytest
 from claims.doctoring import HAIR, LCP, LP, ROWS, bumped, first_step, lp, on_step, redone, setup, stretched
 from flint import fmpq
 
-from proofs_checks.claims import CATALOGUE
-from proofs_checks.record import CENTERING, Point
-from proofs_checks.vectors import Vector
+from proofs_checks.audit.record import CENTERING, Point
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.vectors import Vector
 
 PC, PC_LCP = setup(LP, "predictor-corrector"), setup(LCP, "predictor-corrector")
 ZT, JPTZ = setup(LP, "zhang-tapia"), setup(LCP, "zhang-tapia")

@@ -7,13 +7,13 @@ import pytest
 from flint import arb, ctx, fmpq
 
 import exactipm
-from exactipm.model import as_problem
+from exactipm.formats.objects import as_problem
 from proofs_checks import verify
 from proofs_checks.convex.composition import Composition
 from proofs_checks.convex.derivatives import Evaluation, TooLarge
 from proofs_checks.convex.parser import minimized
-from proofs_checks.errors import InputError, NotMonotoneError
-from proofs_checks.scalars import Undecided
+from proofs_checks.exact.errors import InputError, NotMonotoneError
+from proofs_checks.exact.scalars import Undecided
 
 SIMPLEX = {"A_eq": [[1, 1, 1]], "b_eq": [1]}
 FREE, BOX = {"bounds": [[None, None]] * 3}, {"bounds": [[0, 1]] * 3}

@@ -13,7 +13,7 @@ import exactipm
 from proofs_checks import verify
 from proofs_checks.convex.derivatives import Evaluation
 from proofs_checks.convex.parser import Objective, parse_objective
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 POINT = (fmpq(2, 3), fmpq(5, 4))
 SEEDS = ({0: fmpq(1)}, {1: fmpq(1)})

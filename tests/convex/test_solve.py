@@ -16,7 +16,7 @@ from support import DATA, ROOT, SHARED, needs_shared
 import exactipm
 from exactipm.cli import main
 from proofs_checks import at_most, claim, verify
-from proofs_checks.numbers import fraction
+from proofs_checks.exact.numbers import fraction
 
 METHODS = ("pda", "pdpr", "g-pdpr")
 SUM, FREE = {"A_eq": [[1, 1]], "b_eq": [1]}, {"bounds": [[None, None]] * 2}

@@ -12,7 +12,7 @@ from support import DATA, ROOT
 
 import exactipm
 from proofs_checks import verify
-from proofs_checks.lines import objects
+from proofs_checks.answers.lines import objects
 from proofs_checks.replay import Replay
 
 SAMPLES = ROOT / "tests" / "samples"

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from exactipm.formats.files import write_atomically
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and permission bits")

@@ -10,7 +10,7 @@ import re
 import pytest
 
 from exactipm.formats import write
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactipm.formats.FormatWarning")
 ROUNDS = 2000

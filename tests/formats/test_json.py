@@ -4,8 +4,8 @@ import pytest
 from flint import fmpq, fmpz
 
 from exactipm.formats import FormatWarning
-from proofs_checks.errors import InputError
-from proofs_checks.problem import Start
+from proofs_checks.answers.problem import Start
+from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

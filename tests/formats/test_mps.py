@@ -2,7 +2,7 @@ import pytest
 from flint import fmpq
 
 from exactipm.formats import FormatWarning
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

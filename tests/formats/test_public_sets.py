@@ -5,7 +5,7 @@ import pytest
 from support import shared_index
 
 from exactipm.formats import read, write
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactipm.formats.FormatWarning")
 

@@ -9,7 +9,7 @@ import pytest
 
 from exactipm.formats import FormatWarning, read
 from exactipm.formats.text import read_bytes, read_text
-from proofs_checks.errors import InputError
+from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 FORMATS = ("mps", "lp", "json")

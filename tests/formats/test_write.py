@@ -6,10 +6,10 @@ import pytest
 from flint import fmpq
 
 from exactipm.formats import FormatWarning, read, write
+from exactipm.formats.objects import as_problem
 from exactipm.formats.text import read_bytes
-from exactipm.model import as_problem
-from proofs_checks.errors import InputError
-from proofs_checks.matrix import Matrix
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.matrix import Matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactipm.formats.FormatWarning")
 FORMATS = ("mps", "lp", "json")

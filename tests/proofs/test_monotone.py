@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactipm
-from proofs_checks.embedding import input_size
-from proofs_checks.matrix import Matrix, dot
-from proofs_checks.rank import has_independent_columns
-from proofs_checks.semidefinite import negative_direction
+from proofs_checks.audit.embedding import input_size
+from proofs_checks.exact.matrix import Matrix, dot
+from proofs_checks.exact.rank import has_independent_columns
+from proofs_checks.exact.semidefinite import negative_direction
 
 factors = st.integers(1, 5).flatmap(
     lambda n: st.lists(st.lists(st.integers(-3, 3), min_size=n, max_size=n), min_size=1, max_size=5)

@@ -5,9 +5,9 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from proofs_checks.matrix import Matrix
-from proofs_checks.numbers import decimal, floor_log2, parse
-from proofs_checks.vectors import Operator, Vector
+from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.numbers import decimal, floor_log2, parse
+from proofs_checks.exact.vectors import Operator, Vector
 
 rationals = st.builds(fmpq, st.integers(), st.integers(1, 10**6) | st.just(3**2000))
 

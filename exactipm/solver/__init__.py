@@ -1,0 +1,1 @@
+"""Finding things: iterates, exact solutions and certificates. `proofs_checks` decides whether they are right."""

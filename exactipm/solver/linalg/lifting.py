@@ -1,0 +1,151 @@
+"""An exact solution of sparse linear equations near a given point, by Dixon's p-adic lifting."""
+
+from __future__ import annotations
+
+import math
+import random
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, chain
+from operator import itemgetter, mul, sub
+
+from flint import fmpq, fmpz
+
+from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.modular import PRIME, Basis
+from proofs_checks.exact.matrix import Row
+from proofs_checks.exact.vectors import Vector
+
+
+def _denominator(residue: fmpz, modulus: fmpz) -> fmpz | None:
+    """The denominator of a fraction with this residue, if one is far shorter than chance would make it."""
+    a, b, p, q = modulus, residue % modulus, fmpz(0), fmpz(1)
+    room = modulus.bit_length() - 24
+    while b.bit_length() + q.bit_length() > room:
+        if not b:
+            return None
+        quotient, remainder = divmod(a, b)
+        a, b, p, q = b, remainder, q, p - quotient * q
+    return abs(q)
+
+
+def _assemble(digits: Sequence[Sequence[int]]) -> list[fmpz]:
+    """Σ digits[k]·p^k for each variable, by halves."""
+    if len(digits) <= 16:
+        totals = list(digits[-1])
+        for row in digits[-2::-1]:
+            totals = [total * PRIME + digit for total, digit in zip(totals, row)]
+        return list(map(fmpz, totals))
+    half = len(digits) // 2
+    base = fmpz(PRIME) ** half
+    return [low + high * base for low, high in zip(_assemble(digits[:half]), _assemble(digits[half:]))]
+
+
+def _reconstruct(residues: list[fmpz], modulus: fmpz, den: fmpz) -> Vector | None:
+    half, longest, numerators = modulus >> 1, modulus.bit_length() - 12, []
+    for residue in residues:
+        top = (residue * den + half) % modulus - half
+        if top.bit_length() > longest:  # the probe's denominator lacks a factor of this entry's
+            extra = _denominator(top, modulus)
+            if extra is None or extra == 1:
+                return None
+            return (
+                _reconstruct(residues, modulus, den * extra) if (den * extra).bit_length() < longest else None
+            )
+        numerators.append(top)
+    return Vector(numerators, den)
+
+
+class _Block:
+    """Equations that share no variable with any others."""
+
+    def __init__(self, rows: list[Row], sides: list[fmpq], near: Mapping[int, float], clock: Clock) -> None:
+        self.variables, self._clock = sorted(set(chain.from_iterable(rows))), clock
+        place = {j: k for k, j in enumerate(self.variables)}
+        equations, sizes, self._sides = [], [], []
+        for row, side in zip(rows, sides):
+            den = math.lcm(*{int(v.denominator) for v in row.values()})
+            equation = {place[j]: int((v * den).numerator) for j, v in row.items()}
+            logs = [math.log2(abs(v)) + near[j] for v, j in zip(equation.values(), row)]
+            top = max(logs)
+            sizes.append(
+                {k: 2 ** (size - top) * (1 if v > 0 else -1) for (k, v), size in zip(equation.items(), logs)}
+            )
+            equations.append(equation)
+            self._sides.append(side * den)
+        self._basis = Basis(equations, sizes, clock)
+        self.free = sorted(set(range(len(place))) - set(self._basis.columns))
+        self._entries = list(chain.from_iterable(row.values() for row in equations))
+        self._columns = itemgetter(*chain.from_iterable(equations), 0)
+        self._ends = itemgetter(0, *accumulate(map(len, equations)))
+
+    def _times(self, x: Sequence[int]) -> Iterator[int]:
+        totals = self._ends(list(accumulate(map(mul, self._entries, self._columns(x)), initial=0)))
+        return map(sub, totals[1:], totals)
+
+    def solve(self, values: Mapping[int, fmpq]) -> list[fmpq] | None:
+        """The solution with the free variables at these values, or None if the equations have none."""
+        n, free = len(self.variables), set(self.free)
+        fixed = Vector.of(values[j] if k in free else 0 for k, j in enumerate(self.variables))
+        sides = Vector.of(self._sides) - Vector(self._times(fixed.num), fixed.den)
+        residual, digits, probe, modulus = list(map(int, sides.num)), [], fmpz(0), fmpz(1)
+        weights, attempt = random.Random(0).choices(range(1, 64), k=n), 1
+        while True:
+            self._clock.check()
+            digit = self._basis.solve(residual, n)
+            remainders = list(map(sub, residual, self._times(digit)))
+            residual = [v // PRIME for v in remainders]
+            if sum(remainders) != PRIME * sum(residual):
+                return None  # a row outside the basis is not satisfied
+            digits.append(array("q", digit))
+            probe += sum(map(mul, weights, digit)) * modulus
+            modulus *= PRIME
+            if len(digits) < attempt:
+                continue
+            attempt += 1 + attempt // 3
+            den = _denominator(probe, modulus)
+            x = None if den is None else _reconstruct(_assemble(digits), modulus, den)
+            if x is not None and list(self._times(x.num)) == [v * x.den for v in sides.num]:
+                return list(Vector(x.num, x.den * sides.den) + fixed)
+
+
+class Equations:
+    """rows·x = sides. `near` has log₂ of each variable's size, so that the large ones are solved for."""
+
+    def __init__(
+        self, rows: Sequence[Row], sides: Sequence[fmpq], near: Mapping[int, float], clock: Clock
+    ) -> None:
+        self._contradictory = any(side and not row for row, side in zip(rows, sides))
+        groups = [] if self._contradictory else _components(rows)
+        self._blocks = [
+            _Block([rows[i] for i in group], [sides[i] for i in group], near, clock) for group in groups
+        ]
+
+    def solve(self, values: Mapping[int, fmpq]) -> dict[int, fmpq] | None:
+        """A solution that keeps `values` wherever the equations leave a choice, or None if there is none."""
+        solution = dict(values)
+        for block in self._blocks:
+            if (part := block.solve(values)) is None:
+                return None
+            solution.update(zip(block.variables, part))
+        return None if self._contradictory else solution
+
+
+def _components(rows: Sequence[Row]) -> list[list[int]]:
+    """The rows that are not empty, grouped by the variables that link them, small groups first."""
+    users: dict[int, list[int]] = {}
+    for i, row in enumerate(rows):
+        for j in row:
+            users.setdefault(j, []).append(i)
+    groups, seen = [], set()
+    for start, row in enumerate(rows):
+        if row and start not in seen:
+            seen.add(start)
+            group = [start]
+            for i in group:
+                for j in rows[i]:
+                    fresh = [k for k in users.pop(j, ()) if k not in seen]
+                    seen.update(fresh)
+                    group += fresh
+            groups.append(group)
+    return sorted(groups, key=len)

@@ -1,0 +1,1 @@
+"""The search in doubles that serves a plain `solve`."""

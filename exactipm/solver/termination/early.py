@@ -1,0 +1,65 @@
+"""Early rounding: solve exactly for a guessed face, near the iterate, and accept only what checks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.lifting import Equations
+from exactipm.solver.termination.guess import Face, log2
+from proofs_checks.audit.record import Point
+from proofs_checks.audit.system import System
+from proofs_checks.exact.numbers import ONE, ZERO, shortened
+from proofs_checks.exact.vectors import Vector
+
+_SMALL = 400  # up to this many pairs, it is worth a few more solves to get shorter fractions
+
+
+def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, clock: Clock) -> Point | None:
+    """An exact solution on the face, strictly complementary for an LP; or None.
+
+    Where the face leaves a choice, variables keep their values in u, to at most so many bits.
+    """
+    tau, unknown = system.homogenizer, set(face.basic)
+    equations, known = face.basic | face.both_zero, {}
+    if tau is not None:
+        # The equations are homogeneous, so τ = 1 if it is positive. Its own row then follows from the others.
+        if system.n - 1 in unknown or not unknown:
+            return None
+        if tau in unknown:
+            u, known = [v / u[tau] for v in u], {tau: ONE}
+            unknown, equations = unknown - {tau}, equations - {tau}
+    if system.n - 1 not in unknown:  # with the artificial variable at 0, twins that both vanish say the same
+        equations -= {j for i, j in system.twins if i in equations}
+    M, rows = system.M.rows, sorted(equations)
+    problem = Equations(
+        [{j: v for j, v in M[i].items() if j in unknown} for i in rows],
+        [-system.q[i] - sum(M[i].get(j, ZERO) for j in known) for i in rows],
+        {j: log2(u[j]) for j in unknown},
+        clock,
+    )
+    for length in sorted({bits, *((4, 16) if system.n <= _SMALL else ())}):
+        values = problem.solve({j: shortened(u[j], length) for j in unknown})
+        if values is None:
+            return None
+        values |= known
+        if (point := _checked(system, Vector.of(values.get(j, ZERO) for j in range(system.n)))) is not None:
+            return point
+    return None
+
+
+def _checked(system: System, u: Vector) -> Point | None:
+    if u.min() < 0:
+        return None
+    image = system.times(u)
+    if system.homogenizer is not None and image[-1] < 0:  # scale along the cone, to where the iterates went
+        scale = shortened((system.n - 1) / -image[-1], 32)
+        u, image = u * scale, image * scale
+    v = image + system.q
+    if v.min() < 0 or any(a and b for a, b in zip(u.num, v.num)):
+        return None
+    if system.is_skew and not all(a or b for a, b in zip(u.num, v.num)):
+        return None
+    return Point(*system.swap(u, v))

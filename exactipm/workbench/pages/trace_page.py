@@ -1,0 +1,122 @@
+"""The page of a trace."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from exactipm.results.display import number
+from exactipm.workbench.pages import trace_plots as plots
+from exactipm.workbench.pages.markup import banner, document, element, grid, paragraphs, table
+from exactipm.workbench.pages.polytope import polytope
+from exactipm.workbench.pages.replayed import Replayed
+from proofs_checks.audit.auditor import OUTCOMES, Ledger
+from proofs_checks.convex.certificate import ConvexCertificate
+from proofs_checks.exact.numbers import decimal
+from proofs_checks.replay import Replay
+
+
+def _setting(replay: Replay) -> str:
+    run = replay.run
+    kind = "Convex program" if replay.problem.kind == "convex" else replay.problem.kind.upper()
+    bound = "" if run.bound is None else f"; the bound for a gap of 2^-L is {run.bound} iterations"
+    return (
+        f"{kind} in {replay.problem.n} variables. {run.rules.name} in "
+        f"{run.settings.arithmetic} arithmetic on n = {run.n} pairs, L = {run.system.size.L}{bound}."
+    )
+
+
+def _answer(replay: Replay) -> str:
+    found = replay.certificate
+    if found is None:
+        return "There is no answer."
+    if isinstance(found, ConvexCertificate):
+        return f"The certificate was checked, and proves {found.conclusion()}."
+    value = "" if found.objective is None else f", objective {number(found.objective, 60)}"
+    return f"The certificate was checked: {found.status}{value}."
+
+
+def _assumes_convexity(replay: Replay) -> bool:
+    found = replay.certificate
+    return isinstance(found, ConvexCertificate) and found.convexity is not None and not found.convexity.proved
+
+
+def _banner(replayed: Replayed) -> str:
+    (status, reasons), replay = replayed.outcome, replayed.replay
+    if replay is None or replayed.broken is not None:
+        steps = sum(len(leg.samples) for leg in replayed.legs)
+        note = (
+            f"The replay stopped there. Only the {steps} steps before it are drawn, and no answer is proved."
+        )
+        return banner(1, "FAILED: this trace states something that is not true", [*reasons, note])
+    held = sum(counts["held"] for counts in replay.ledger.counts.values())
+    details = [
+        f"{replay.iterations} iterations in {replay.steps} steps replayed; {held} verdicts held. {_answer(replay)}"
+    ]
+    if replay.unknown_claims:
+        details.append(f"Not in the catalogue, so not rechecked: {', '.join(replay.unknown_claims)}.")
+    headline = {
+        "verified": "Verified",
+        "failed": "FAILED: a claim does not hold",
+        "undecided": "UNDECIDED: a claim could not be decided",
+        "incomplete": "INCOMPLETE: this trace proves no answer",
+    }[status]
+    if status == "verified" and _assumes_convexity(replay):
+        return banner(3, "CONDITIONAL: the steps are verified, but convexity is only assumed", details)
+    return banner(replayed.exit_status, headline, [*reasons, *details])
+
+
+def _ledger(ledger: Ledger) -> str:
+    tallies = ledger.tallies.values()
+    rows = [["claim", "statement and source", "held", "failed", "undecided", "n/a", "least slack"]]
+    for tally in tallies:
+        slack = "-" if tally.slack is None else decimal(tally.slack, 2)
+        counts = (str(tally.counts[outcome]) for outcome in OUTCOMES)
+        rows.append([tally.claim.id, f"{tally.claim.statement} [{tally.claim.source}]", *counts, slack])
+    return table(rows, 2, [1 if t.counts["failed"] else 3 if t.counts["undecided"] else 0 for t in tallies])
+
+
+def _sections(replayed: Replayed, replay: Replay) -> Iterator[str]:
+    legs, figures = replayed.legs, []
+    if replayed.plane is not None:
+        embedded = replay.run.recipe.embedding != "none"
+        answer = replay.certificate if replayed.broken is None else None
+        figures.append(polytope(replayed.plane, [leg.path for leg in legs], answer, embedded))
+    if any(leg.samples for leg in legs):
+        figures += [plots.gap(legs), plots.order(legs), plots.sigma(legs), plots.alpha(legs)]
+        figures += [plots.bit_growth(legs), plots.decrease(legs), *plots.sigma_within_range(legs)]
+    yield grid(figures)
+    if slack := list(plots.slack(legs)):
+        yield element("h2", "Slack along the run")
+        yield paragraphs(
+            ["The room in each claim's tightest inequality, relative to its larger side, by step."]
+        )
+        yield grid(slack, small=True)
+    yield element("h2", "Ledger") + _ledger(replay.ledger)
+    if measured := replay.ledger.measured:
+        rows = [
+            [id, "; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in m.items())] for id, m in measured.items()
+        ]
+        yield element("h2", "Measured, not proved") + table([["claim", "measurement"], *rows], 2)
+    values = replay.run.parameters | {
+        "guard_bits": replay.run.settings.guard_bits,
+        "stop": replay.run.settings.stop,
+    }
+    rows = [[name, number(v, 30) if isinstance(v, fmpq) else str(v)] for name, v in values.items()]
+    yield element("h2", "Parameters") + table([["name", "value"], *rows], 2)
+
+
+def trace_page(path: str) -> tuple[str, int]:
+    """The page, and the exit status that `verify` gives the trace."""
+    replayed = Replayed(path)
+    replay = replayed.replay
+    name = (replay.problem.name if replay is not None else "") or "Trace"
+    parts = [element("h1", name), _banner(replayed)]
+    if replay is not None:
+        parts.insert(1, paragraphs([_setting(replay)]))
+        parts += _sections(replayed, replay)
+    word = replayed.outcome[0]
+    if word == "verified" and replay is not None and _assumes_convexity(replay):
+        return document(f"CONDITIONAL: {name}", parts), 0
+    return document(f"{word.upper()}: {name}", parts), replayed.exit_status

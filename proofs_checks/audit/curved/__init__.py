@@ -1,0 +1,1 @@
+"""Runs on a convex program, whose steps are curved."""

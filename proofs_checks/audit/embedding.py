@@ -1,0 +1,233 @@
+"""From a problem to the system that is iterated on, and its start.
+
+A solver only chooses the `Recipe`. The construction is here so that a replay can rebuild the system from
+the problem, and so tie every step of a trace to it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from flint import fmpq, fmpq_mat
+
+from proofs_checks.answers.monotone import Echelon, convexifier, require_monotone, solved_form
+from proofs_checks.answers.problem import Complementarity, Problem, Program
+from proofs_checks.audit.record import Point
+from proofs_checks.audit.system import BitLength, System, bit_length, lcp_bit_length
+from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.memo import once
+from proofs_checks.exact.numbers import ONE, ZERO, power_of_two
+from proofs_checks.exact.vectors import Vector
+
+
+class Origin(NamedTuple):
+    """What a pair's variable u stands for: sign·u is part of a column, or of a row's or a bound's dual."""
+
+    role: Literal["column", "row", "bound"]
+    at: int
+    sign: int
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A problem's optimality conditions as the monotone LCP v = Mu + q, with the swaps of `System`.
+
+    For a program, M = [[Q, −Aᵀ], [A, 0]] and q = (c, −b) of min cᵀu + uᵀQu/2 with Au ≥ b, u ≥ 0. The
+    program's x is `offset` plus the signed column variables.
+    """
+
+    M: Matrix
+    q: Sequence[fmpq]
+    swapped: frozenset[int] = frozenset()
+    origins: tuple[Origin, ...] = ()
+    offset: tuple[fmpq, ...] = ()
+
+    @cached_property
+    def twins(self) -> tuple[tuple[int, int], ...]:
+        """The two halves of each free variable, and the two sides of each two-sided row."""
+        return tuple(
+            (i, i + 1) for i, (a, b) in enumerate(zip(self.origins, self.origins[1:])) if a[:2] == b[:2]
+        )
+
+
+@once
+def conditions(problem: Problem) -> Conditions:
+    """Raises `NotMonotoneError` if the problem is not convex or monotone."""
+    if isinstance(problem, Program):
+        return _inequality_form(problem)
+    require_monotone(problem)
+    return Conditions(*solved_form(problem))
+
+
+def _inequality_form(p: Program) -> Conditions:
+    Q, c, W = p.Q if p.sign > 0 else -p.Q, [p.sign * v for v in p.c], convexifier(p)
+    if W.nonzeros:
+        Q = Q + p.A.T @ W + W.T @ p.A
+        c = [a - b for a, b in zip(c, W.T.times([low or ZERO for low in p.row_lower]))]
+    offset = [low if low is not None else up or ZERO for low, up in zip(p.lower, p.upper)]
+    origins: list[Origin] = []
+    halves: list[list[tuple[int, int]]] = []
+    for j, (low, up) in enumerate(zip(p.lower, p.upper)):
+        signs = ([] if low == up else [1]) if low is not None else [-1] if up is not None else [1, -1]
+        halves.append([(len(origins) + k, sign) for k, sign in enumerate(signs)])
+        origins += [Origin("column", j, sign) for sign in signs]
+
+    def substituted(row: Row, sign: int) -> Row:
+        return {k: v if half == sign else -v for j, v in row.items() for k, half in halves[j]}
+
+    slope, activity = Q.times(offset), p.A.times(offset)
+    rows = [substituted(Q.rows[j], sign) for _, j, sign in origins]
+    q = [sign * (c[j] + slope[j]) for _, j, sign in origins]
+
+    def constrain(origin: Origin, row: Row, room: fmpq) -> None:
+        for k, v in row.items():
+            rows[k][len(rows)] = -v
+        origins.append(origin)
+        rows.append(row)
+        q.append(room)
+
+    for i, row in enumerate(p.A.rows):
+        for sign, side in ((1, p.row_lower[i]), (-1, p.row_upper[i])):
+            if side is not None:
+                constrain(Origin("row", i, sign), substituted(row, sign), sign * (activity[i] - side))
+    for j, (low, up) in enumerate(zip(p.lower, p.upper)):
+        if low is not None and up is not None and low != up:
+            constrain(Origin("bound", j, -1), {halves[j][0][0]: -ONE}, up - low)
+    return Conditions(Matrix(tuple(rows), len(rows)), q, origins=tuple(origins), offset=tuple(offset))
+
+
+def input_size(problem: Problem) -> BitLength:
+    """L and L_H of the user's own data: of its optimality conditions, before any scaling or embedding."""
+    if isinstance(problem, Complementarity):
+        rows = zip(problem.M.rows, problem.N.rows, problem.h)
+        return bit_length(((*a.values(), *b.values(), h) for a, b, h in rows), problem.n)
+    form = conditions(problem)
+    return lcp_bit_length(form.M.rows, form.q)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A solver's free choices. `scale` has the exponent of a power of two for each variable, τ included."""
+
+    embedding: Literal["none", "self-dual", "artificial"]
+    scale: tuple[int, ...] = ()
+    rho: fmpq = ONE
+    omega: fmpq = ONE
+
+
+def embed(problem: Problem, recipe: Recipe) -> tuple[System, Point]:
+    """The system and its strictly feasible start."""
+    if recipe.embedding == "none":
+        return _from_start(problem)
+    if recipe.embedding == "self-dual" and problem.kind != "lp":
+        raise InputError("the self-dual embedding is for LP only")
+    form = conditions(problem)
+    n = len(form.q)
+    if len(recipe.scale) != n + (recipe.embedding == "self-dual") or min(recipe.rho, recipe.omega) <= 0:
+        raise InputError("the embedding's scale factors do not fit the problem")
+    d = [power_of_two(exponent) for exponent in recipe.scale]
+    rows = [{j: d_i * v * d[j] for j, v in row.items()} for d_i, row in zip(d, form.M.rows)]
+    q = [d_i * v for d_i, v in zip(d, form.q)]
+
+    def add_pair(column: Sequence[fmpq]) -> None:
+        """Border M by a column and its negated transpose, which keeps it monotone."""
+        for row, v in zip(rows, column):
+            if v:
+                row[len(rows)] = v
+        rows.append({j: -v for j, v in enumerate(column) if v})
+
+    if recipe.embedding == "self-dual":  # Roos, Terlaky and Vial: τ takes the place of q
+        add_pair([d[n] * v for v in q])
+        q = [ZERO] * (n + 1)
+    rho, omega = recipe.rho, recipe.omega
+    r = [omega - sum(row.values(), v / rho) for row, v in zip(rows, q)]
+    add_pair(r)
+    size = len(rows)
+    system = System(
+        Matrix(tuple(rows), size),
+        Vector.of([*q, rho * sum(r, omega)]),
+        homogenizer=n if recipe.embedding == "self-dual" else None,
+        twins=form.twins,
+        border=size - n,
+    )
+    return system, Point(Vector.of([rho] * size), Vector.of([rho * omega] * size))
+
+
+def _from_start(problem: Problem) -> tuple[System, Point]:
+    """The user's own pairs, at the user's start."""
+    if problem.start is None:
+        raise InputError("the problem has no start")
+    if problem.n == 0:
+        raise InputError("a problem with no variables has no interior to start from")
+    x = problem.start.x
+    if isinstance(problem, Program):
+        s, equations = _standard_form(problem, x, problem.start.y)
+        M, q, swapped = solved_form(equations)
+    else:
+        form = conditions(problem)
+        M, q, swapped = form.M, list(form.q), form.swapped
+        if problem.start.s is None and problem.kind != "lcp":
+            raise InputError("the start of a horizontal LCP needs both x and s")
+        s = list(problem.start.s or ()) or [a + b for a, b in zip(M.times(x), q)]
+        require_equations("Mx + Ns = h", problem.M.beside(problem.N).times([*x, *s]), problem.h)
+    for name, vector in (("x", x), ("s", s)):
+        for j, v in enumerate(vector):
+            if v <= 0:
+                raise InputError(
+                    f"the start is not strictly feasible: entry {j + 1} of {name} is {v}, not positive"
+                )
+    return System(M, Vector.of(q), swapped), Point(Vector.of(x), Vector.of(s))
+
+
+def require_equations(name: str, left: Sequence[fmpq], right: Sequence[fmpq | None]) -> None:
+    for i, (a, b) in enumerate(zip(left, right)):
+        if a != b:
+            raise InputError(f"the start is not feasible: row {i + 1} of {name} gives {a}, not {b}")
+
+
+def require_standard_start(p: Program) -> None:
+    """Refuse a start on a program that is not in standard form, or one that lacks y."""
+    if not p.is_standard:
+        raise InputError("a start needs standard form: only equality rows, and x ≥ 0 as the only bounds")
+    if p.m and (p.start is None or p.start.y is None):
+        raise InputError("the start needs y as well as x")
+
+
+def _standard_form(
+    p: Program, x: Sequence[fmpq], y: Sequence[fmpq] | None
+) -> tuple[list[fmpq], Complementarity]:
+    """s = sign·(c + Qx − Aᵀy) at the start, and the equations Ax = b, Z(s − sign·(c + Qx)) = 0."""
+    require_standard_start(p)
+    convexifier(p)
+    require_equations("Ax = b", p.A.times(x), p.row_lower)
+    s = [p.sign * (c + a - b) for c, a, b in zip(p.c, p.Q.times(x), p.A.T.times(y or ()))]
+    echelon = Echelon.of(p.A)
+    R, Z = echelon.R, echelon.kernel
+    M = Matrix(R.rows + (Z @ (-p.Q if p.sign > 0 else p.Q)).rows, p.n)
+    N = Matrix(Matrix.zeros(R.nrows, p.n).rows + Z.rows, p.n)
+    return s, Complementarity(M, N, (*R.times(x), *(p.sign * v for v in Z.times(p.c))))
+
+
+class Multipliers:
+    """Recovers y from (x, s) in a run on a program's own standard form. Dependent rows keep their start."""
+
+    def __init__(self, program: Program, start: Point) -> None:
+        self.program, self._start = program, start
+        self.rows, self.columns = Echelon.of(program.A.T).pivots, Echelon.of(program.A).pivots
+        self._inverse = program.A.select(self.rows, self.columns).T.to_flint().inv()
+
+    def dy(self, dx: Vector, ds: Vector) -> list[fmpq]:
+        """Δy with AᵀΔy = QΔx − sign·Δs."""
+        p, curvature = self.program, self.program.Q.times(list(dx))
+        right = [curvature[j] - p.sign * ds[j] for j in self.columns]
+        dy = dict(zip(self.rows, (self._inverse * fmpq_mat(len(right), 1, right)).entries()))
+        return [dy.get(i, ZERO) for i in range(p.m)]
+
+    def y(self, point: Point) -> list[fmpq]:
+        """y with Aᵀy = c + Qx − sign·s."""
+        first = self.program.start.y or ()  # type: ignore[union-attr]
+        return [a + b for a, b in zip(first, self.dy(point.x - self._start.x, point.s - self._start.s))]

@@ -1,0 +1,1 @@
+"""Rationals, balls, vectors and matrices."""

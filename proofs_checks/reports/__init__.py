@@ -1,0 +1,1 @@
+"""One folder a report: its method as printed, beside its lemmas."""

@@ -1,0 +1,1 @@
+"""Monteiro and Wright, on superlinear potential reduction for convex programming."""

@@ -1,0 +1,102 @@
+"""Certified arithmetic against exact arithmetic, and beyond the reach of doubles."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exactipm
+from exactipm import strategies
+from exactipm.solver.budget import Clock
+from exactipm.solver.driver import Job
+from exactipm.solver.linalg.newton import NewtonSolver
+from exactipm.solver.linalg.precise import LongFactorization
+from exactipm.solver.methods import engine, next_iteration
+from exactipm.solver.options import Options
+from proofs_checks import verify
+from proofs_checks.audit.record import Direction
+from proofs_checks.audit.views import Rung
+from proofs_checks.catalogue import CATALOGUE
+
+PROBLEMS = strategies.lps(general=True) | strategies.qps(general=True) | strategies.lcps(start=True)
+METHODS = st.sampled_from(["predictor-corrector", "zhang-tapia"])
+AS_PRINTED = [claim for claim in CATALOGUE.values() if not claim.default]
+
+
+def certified_steps(problem, method, iterations=3):
+    """Each step with its job, before it is recorded, and the same step with exact directions."""
+    job = Job(problem, Options(method=method, arithmetic="certified"), AS_PRINTED)
+    for _ in range(iterations):
+        for step in next_iteration(job._engine) if job.run.point.g else ():
+            direction, *parts = (job._engine.solver.refine(d, None) for d in (step.direction, *step.parts))
+            yield job, step, replace(step, direction=direction, parts=tuple(parts))
+            job.run.record(step)
+
+
+@given(PROBLEMS, METHODS, st.sampled_from([fmpq(1), fmpq(1), fmpq(11, 10), fmpq(1, 50)]))
+def test_certified_and_exact_never_give_opposite_verdicts(planted, method, stretch):
+    for job, *steps in certified_steps(planted.problem, method):
+        rough, exact = (job._auditor.examine(replace(step, alpha=step.alpha * stretch)) for step in steps)
+        assert len(rough) == len(exact) >= 6
+        for a, b in zip(rough, exact):
+            assert {a.outcome, b.outcome} != {"held", "failed"}, (str(a), str(b))
+
+
+@given(PROBLEMS, METHODS, st.sampled_from([0, 1, 2**10, 2**25, 2**45]))
+def test_the_norms_of_a_rough_direction_enclose_the_true_ones(planted, method, noise):
+    for job, step, exact in certified_steps(planted.problem, method, 2):
+        system, d = job.run.system, step.direction
+        du = system.swap(d.dx, d.ds)[0] + d.point.least * fmpq(noise, 2**40)
+        dx, ds = system.swap(du, system.times(du))
+        rough = job.run.view(replace(step, direction=replace(d, dx=dx, ds=ds)), Rung(128))
+        true = job.run.view(exact, Rung(128, exact=True))
+        names = ["dx_ds", "pi_norm_squared", "f_dot_pi", "least_new"] + ["new_deviation_squared"] * bool(
+            true.g_new
+        )
+        for name in names:
+            ball, value = getattr(rough, name), getattr(true, name)
+            assert not (ball < value or ball > value), name
+
+
+def test_the_long_factorization_reaches_the_accuracy_asked():
+    run = Job(exactipm.generate("transportation", 6), Options()).run
+    blank = NewtonSolver(run.system, Clock()).direction(run.point, fmpq(0), 8)
+    du = blank.dx + LongFactorization(run.system, run.point, 512, Clock()).solve(blank, 400)
+    assert Direction(run.system, run.point, fmpq(0), du, run.system.times(du)).error < fmpq(1, 2**400)
+
+
+@pytest.mark.parametrize("method", ["predictor-corrector", "long-step"])
+def test_a_deep_run_goes_on_after_doubles_give_out(tmp_path, method):
+    problem, gap = exactipm.generate("transportation", 4), "2^-1500" if method != "long-step" else "2^-150"
+    result = exactipm.audit(problem, method=method, arithmetic="certified", gap=gap, trace=tmp_path / "t")
+    assert result.ok and result.objective == exactipm.solve(problem).objective
+    assert verify(tmp_path / "t").claims == result.claims
+
+
+def test_a_sparse_problem_is_certified_by_default_and_stays_short():
+    result = exactipm.audit(exactipm.generate("sparse-lp", 150))
+    assert result.ok and result.arithmetic == "certified"
+    assert max(bits["direction"] for bits in result.bits) < 400
+
+
+@pytest.mark.parametrize("run", [exactipm.solve, lambda p: exactipm.audit(p, arithmetic="certified")])
+def test_entries_beyond_the_range_of_doubles(run):
+    n, huge = 7, 10**400
+    rows = [[huge if j == i else int(j > i) for j in range(n)] for i in range(n)]
+    result = run({"c": [-1] * n, "A_ub": rows, "b_ub": [huge + n - 1 - i for i in range(n)]})
+    assert result.ok and result.x == [Fraction(1)] * n
+
+
+@pytest.mark.parametrize("method", ["zhang-tapia", "tapia-zhang-ye", "long-step", "predictor-corrector"])
+def test_entries_that_never_move_need_no_exact_direction(monkeypatch, method):
+    monkeypatch.setattr(engine, "_LARGEST_EXACT", 0)
+    with_empty_row_and_column = {
+        "c": [-1, -3, 0],
+        "A_ub": [[1, 1, 0], [0, 0, 0], [1, 5, 0]],
+        "b_ub": [4, 0, 7],
+    }
+    result = exactipm.audit(with_empty_row_and_column, method=method, arithmetic="certified")
+    assert result.ok and result.objective == Fraction(-11, 2)
