@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from exactipm.formats.detect import by_content, by_name, checked, compression
 from exactipm.formats.notices import FormatWarning, Report
 from exactipm.formats.text import Source, read_text, source_name
 from proofs_checks.answers.problem import Complementarity, Problem, Program
+from proofs_checks.exact.errors import InputError
 
 __all__ = ["FormatWarning", "read", "write"]
 
 
-def read(source: Source, *, relax: bool = False, format: str | None = None) -> Problem:
+def read(
+    source: Source, *, relax: bool = False, format: str | None = None, sense: str | None = None
+) -> Problem:
     """Read a problem exactly from a path, from "-" (standard input) or from an open file.
 
     The path "example:NAME" is one of the problems that come with the package.
 
     `format` is "mps", "qps", "lp" or "json"; by default the content decides, then the extension.
-    `relax` drops integrality instead of refusing it. A file that cannot be read raises `InputError`,
-    and one on which readers disagree gives a `FormatWarning` that says which reading was taken.
+    `relax` drops integrality instead of refusing it. `sense` is "min" or "max", and overrides the file's.
+    A file that cannot be read raises `InputError`, and one on which readers disagree gives a
+    `FormatWarning` that says which reading was taken.
     """
     format = checked(format)
+    if sense not in (None, "min", "max"):
+        raise InputError(f'the sense must be "min" or "max", not {sense!r}')
     if isinstance(source, str) and source.startswith("example:") and not os.path.exists(source):
         from exactipm.formats.examples import example_path
 
@@ -52,6 +59,11 @@ def read(source: Source, *, relax: bool = False, format: str | None = None) -> P
             "the format is not recognized: MPS starts with NAME or ROWS, the LP format with Minimize or "
             "Maximize, and JSON with {",
         )
+    if sense is not None:
+        if not isinstance(problem, Program):
+            raise report.error(None, "a complementarity problem has no objective, so it takes no sense")
+        problem = replace(problem, sense="max" if sense == "max" else "min")
+        report.forget("sense")
     report.issue()
     return problem
 
@@ -69,9 +81,10 @@ def write(
     name = os.fsdecode(path)
     report = Report("standard output" if path == "-" else name)
     if isinstance(problem, Mapping):
-        from exactipm.formats.objects import as_problem
+        from exactipm.formats.schema import from_mapping
 
-        problem = as_problem(problem)
+        problem = from_mapping(problem, given := Report(""), "exact")
+        given.issue()
     if not isinstance(problem, Program | Complementarity):
         raise report.error(None, f"expected a problem to write, not a {type(problem).__name__}")
     format = checked(format) or ("json" if path == "-" else by_name(name))

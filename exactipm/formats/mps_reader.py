@@ -147,9 +147,8 @@ class _Reader(Draft):
         """PuLP records a maximization only in a comment, which no solver obeys."""
         for number, line in enumerate(preamble.lines, 1):
             if line.upper().startswith("*SENSE:MAX") and not self.sense_stated:
-                self.report.warn(
-                    number, "sense", "only a comment says to maximize; without OBJSENSE, it is min"
-                )
+                message = "only a comment says to maximize; without OBJSENSE it is min"
+                self.report.warn(number, "sense", f'{message}. Use --sense max (sense="max") to maximize')
 
     def _objective_name(self, section: Section) -> None:
         if self.objective is not None:

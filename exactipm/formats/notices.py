@@ -33,9 +33,10 @@ class Report:
             self._first[kind] = self._located(place, message)
         self._counts[kind] = self._counts.get(kind, 0) + 1
 
-    def forget(self) -> None:
-        self._first.clear()
-        self._counts.clear()
+    def forget(self, kind: str | None = None) -> None:
+        """Take back the warnings of one kind, or all."""
+        for known in [known for known in self._first if kind in (None, known)]:
+            del self._first[known], self._counts[known]
 
     def issue(self) -> None:
         """Give the warnings, attributed to the caller of the public function that calls this."""
