@@ -62,6 +62,10 @@ class Convexity:
         lists = [Fields({key: y}, data.where).numbers(key) for y in data.list_of(key, list)]
         return cls(word == "proved", tuple(lists))
 
+    def region(self, p: Program) -> Program:
+        """The problem whose interior the proof is about, and whose standard form a run is in."""
+        return p
+
     def check(self, p: Program, x: Sequence[fmpq]) -> None:
         """`x` is in the interior."""
         require(all(len(y) == p.m for y in self.multipliers), f"range multipliers need {p.m} entries")
