@@ -51,6 +51,11 @@ class Convexity:
     def word(self) -> str:
         return "proved" if self.proved else "assumed"
 
+    @property
+    def condition(self) -> str | None:
+        """What an answer rests on without proof."""
+        return None if self.proved else ASSUMED
+
     def to_json(self) -> dict[str, Any]:
         return {"convexity": self.word, "range_multipliers": [texts(y) for y in self.multipliers]}
 

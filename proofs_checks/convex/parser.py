@@ -4,6 +4,8 @@ sum     = product {("+" | "-") product}
 product = power {("*" | "/") power}
 power   = {"+" | "-"} atom [("**" | "^") power]
 atom    = number | variable | "E" | ("exp" | "log" | "ln" | "sqrt") "(" sum ")" | "(" sum ")"
+
+A variable of any name can be written between backticks, with each backtick of its own doubled.
 """
 
 from __future__ import annotations
@@ -27,11 +29,18 @@ Need = Literal["positive", "nonnegative", "nonzero"]
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*(?:\[[0-9, ]{1,40}\])?)"
+    r"|(?P<quoted>`[^`]*(?:``[^`]*)*`)"
     r"|(?P<sign>\*\*|[-+*/^()])"
     r"|(?P<end>\Z)"
     r"|(?P<other>\S)"
 )
 _FUNCTIONS = ("exp", "log", "ln", "sqrt")
+
+
+def quoted(name: str) -> str:
+    """The text that stands for the variable of this name."""
+    match = _TOKEN.fullmatch(name)
+    return name if match and match.lastgroup == "name" else "`" + name.replace("`", "``") + "`"
 
 
 @dataclass(frozen=True)
@@ -135,10 +144,12 @@ class _Parser:
             return self.closed()
         if kind == "number":
             return number(parse(self.take()))
-        if kind != "name":
+        if kind not in ("name", "quoted"):
             raise self.unexpected("a number, a variable or '('")
         name = self.take()
-        if name in _FUNCTIONS and self.take("("):
+        if kind == "quoted":
+            name = name[1:-1].replace("``", "`")
+        elif name in _FUNCTIONS and self.take("("):
             argument = self.closed()
             if name == "sqrt":
                 return self.raised(argument, number(fmpq(1, 2)), start)
@@ -147,7 +158,7 @@ class _Parser:
             return call("log", self.require(argument, "positive", start))
         if name in self.variables:
             return Node("variable", index=self.variables[name])
-        if name == "E":
+        if name == "E" and kind == "name":
             return call("exp", number(ONE))
         raise InputError(
             f"the objective, character {start + 1}: {excerpt(name)} is not a variable, "

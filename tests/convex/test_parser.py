@@ -12,7 +12,7 @@ from support import ROOT
 import exactipm
 from proofs_checks import verify
 from proofs_checks.convex.derivatives import Evaluation
-from proofs_checks.convex.parser import Objective, parse_objective
+from proofs_checks.convex.parser import Objective, parse_objective, quoted
 from proofs_checks.exact.errors import InputError
 
 POINT = (fmpq(2, 3), fmpq(5, 4))
@@ -45,6 +45,11 @@ def test_precedence_and_exact_values(text, expected):
 @pytest.mark.parametrize("name", ["E", "I", "S", "N", "pi", "gamma", "lambda", "log", "x[1]", "β"])
 def test_a_variable_may_have_any_name(name):
     assert value(f"3*{name} + log(1) + y", [name, "y"]) == fmpq(13, 4)
+
+
+@pytest.mark.parametrize("name", ["x", "2", "y+1", "a b", "x_{1}", "`", "a``b`", "", "log(y)", "1e3", "a\nb"])
+def test_any_other_name_can_be_quoted(name):
+    assert value(f"3*{quoted(name)} + y", [name, "y"]) == fmpq(13, 4)
 
 
 @pytest.mark.parametrize(
@@ -85,6 +90,9 @@ def test_derivatives_agree_with_sympy(f):
         "x.real",
         "x/0",
         "x; y",
+        "`x",
+        "`E`",
+        "`log`(x)",
         "x if y else 1",
     ],
 )
