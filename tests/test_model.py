@@ -1,3 +1,5 @@
+import math
+import random
 import subprocess
 import sys
 from decimal import Decimal
@@ -47,6 +49,27 @@ def test_each_precision_has_its_own_shortest_decimal():
     assert vector(np.array([0.1], np.float32), "c", floats="decimal") == (fmpq(1, 10),)
     assert number(long, floats="decimal") == number(sympy.Float("0.1", 50), floats="decimal") == fmpq(1, 10)
     assert 0 < abs(number(long) - fmpq(1, 10)) < fmpq(1, 2**300)
+
+
+@pytest.mark.parametrize("kind", [float, np.float32, np.float64, sympy.Float, mpmath.mpf])
+def test_a_float_as_the_fraction_that_it_was_rounded_from(kind):
+    for p, q in [(1, 3), (-2, 3), (1, 10), (22, 7), (-355, 113), (0, 1), (7, 1), (1, 1024), (617, 5000)]:
+        assert number(kind(p / q), floats="fraction") == fmpq(p, q)
+
+
+def test_every_short_fraction_is_recovered():
+    draw = random.Random(1).randint
+    for _ in range(2000):
+        p, q = draw(-(10 ** draw(1, 6)), 10**6), draw(1, 10 ** draw(1, 6))
+        assert number(p / q, floats="fraction") == fmpq(p, q)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [math.pi, math.sqrt(2), 0.1 + 0.2, 1 - 1 / 3, 0.333333, 0.123456789, 1e-30, 1e22, 5e-324, 1.7e308],
+)
+def test_a_float_with_no_simple_fraction_is_its_shortest_decimal(value):
+    assert number(value, floats="fraction") == number(repr(value))
 
 
 @pytest.mark.parametrize(

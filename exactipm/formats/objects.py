@@ -1,7 +1,8 @@
 """Problems, vectors and numbers from the Python objects that users have.
 
 A float means its exact binary value. With `floats="decimal"` it means the shortest decimal that rounds to
-it, so that 0.1 is 1/10.
+it, so that 0.1 is 1/10. With `floats="fraction"` it means the simple fraction that it was rounded from, such
+as 1/3, and that decimal if there is none.
 """
 
 from __future__ import annotations

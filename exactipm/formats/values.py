@@ -16,12 +16,14 @@ from flint import arb, fmpq, fmpz
 from exactipm.formats.numerals import Side, infinity
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce, limit
-from proofs_checks.exact.numbers import decimal, excerpt, parse, power_of_two
+from proofs_checks.exact.numbers import decimal, excerpt, floor_log2, parse, power_of_two
+
+FLOATS = ("exact", "decimal", "fraction")
 
 
 def check_floats(floats: str) -> None:
-    if floats not in ("exact", "decimal"):
-        raise InputError(f'floats must be "exact" or "decimal", not {excerpt(floats)}')
+    if floats not in FLOATS:
+        raise InputError(f'floats must be "exact", "decimal" or "fraction", not {excerpt(floats)}')
 
 
 def _is(value: object, module: str, name: str) -> bool:
@@ -58,11 +60,14 @@ def extended(value: Any, floats: str) -> Side:
             raise InputError("NaN is not a number")
         if value in (math.inf, -math.inf):
             return float(value)
-        if floats == "exact":
-            return fmpq(*value.as_integer_ratio())
+        binary = fmpq(*value.as_integer_ratio())
+        if floats == "exact" or not binary:
+            return binary
         if isinstance(value, float):
-            return parse(repr(float(value)))
-        return parse(sys.modules["numpy"].format_float_scientific(value, unique=True))
+            return _meant(binary, 53, repr(float(value)), floats)
+        numpy = sys.modules["numpy"]
+        shortest = numpy.format_float_scientific(value, unique=True)
+        return _meant(binary, numpy.finfo(value).nmant + 1, shortest, floats)
     if isinstance(value, Decimal):
         return extended(str(value), floats)
     if is_sympy(value):
@@ -123,7 +128,31 @@ def _from_mpf(parts: tuple[int, int, int, int], precision: int, floats: str) -> 
             library.from_rational(int(near.numerator), int(near.denominator), precision, "n") == parts
         )
 
-    return parse(decimal(value, bisect_left(range(precision // 3 + 3), True, lo=1, key=rounds_back)))
+    digits = bisect_left(range(precision // 3 + 3), True, lo=1, key=rounds_back)
+    return _meant(value, precision, decimal(value, digits), floats)
+
+
+def _meant(binary: fmpq, precision: int, shortest: str, floats: str) -> fmpq:
+    """A float of `precision` bits as its `shortest` decimal or, if that is asked for, as a simple fraction.
+
+    Every float is the rounding of some p/q with |p|q near 2^precision, so a fraction is evidence only if it
+    is much shorter: it may use three quarters of the bits, and must be shorter than the decimal's digits.
+    A fraction that short and that close is a convergent of the continued fraction.
+    """
+    if floats == "fraction":
+        digits = fmpz(shortest.lower().partition("e")[0].replace(".", "").strip("-0") or "0")
+        most = min(digits, 2 << 3 * precision // 4)
+        rest, divisor = abs(binary.numerator), binary.denominator
+        p, q, last_p, last_q = 1, 0, 0, 1
+        half_unit = power_of_two(floor_log2(abs(binary)) - precision)
+        while divisor:
+            whole, rest, divisor = rest // divisor, divisor, rest % divisor
+            p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+            if p * q > most:
+                break
+            if abs(fmpq(p, q) - abs(binary)) < half_unit:
+                return fmpq(p if binary > 0 else -p, q)
+    return parse(shortest)
 
 
 def items(value: Any) -> list[Any] | None:
