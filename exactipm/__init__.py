@@ -1,6 +1,7 @@
 """Primal-dual interior-point methods in exact arithmetic, with every lemma decided at every step.
 
-The names in `__all__`, `exactipm.strategies` and `proofs_checks.__all__` are the public interface.
+The names in `__all__`, `exactipm.strategies`, `exactipm.plugins` and `proofs_checks.__all__` are the
+public interface.
 """
 
 from __future__ import annotations
@@ -10,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exactipm.api import audit, iterate, solve
-    from exactipm.formats import FormatWarning, read, write
+    from exactipm.formats import FormatWarning, read
+    from exactipm.models import write
     from exactipm.results.result import Result
     from exactipm.results.steps import Iterate, Step
     from exactipm.scipy_style import linprog
@@ -44,7 +46,8 @@ __all__ = [
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "exactipm.api": ("audit", "iterate", "solve"),
-    "exactipm.formats": ("FormatWarning", "read", "write"),
+    "exactipm.formats": ("FormatWarning", "read"),
+    "exactipm.models": ("write",),
     "exactipm.workbench.compare": ("compare", "newton_direction"),
     "exactipm.workbench.export": ("export",),
     "exactipm.workbench.families": ("generate",),

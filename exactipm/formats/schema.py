@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Literal
 
-from exactipm.formats import values
+from exactipm.formats import expressions, values
 from exactipm.formats.arrays import Arrays
+from exactipm.formats.expressions import Relation
 from exactipm.formats.notices import Report
 from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program, Sides, Start
 from proofs_checks.exact.limits import enforce
@@ -32,7 +33,7 @@ _PROGRAM = (
 _KEYS = {
     "lp": (*_COMMON, *_PROGRAM, "c", "constant", "Q"),
     "qp": (*_COMMON, *_PROGRAM, "c", "constant", "Q"),
-    "convex": (*_COMMON, *_PROGRAM, "objective"),
+    "convex": (*_COMMON, *_PROGRAM, "objective", "constraints"),
     "lcp": (*_COMMON, "M", "q"),
     "hlcp": (*_COMMON, "M", "N", "h"),
 }
@@ -61,7 +62,7 @@ def _is_empty(value: Any) -> bool:
         return not value or (len(value) == 1 and isinstance(value[0], list | tuple) and not value[0])
     if isinstance(value, str | Mapping) and not values.is_sparse(value):
         return not value
-    return value is None or 0 in getattr(value, "shape", ())
+    return value is None or (not expressions.is_variable(value) and 0 in getattr(value, "shape", ()))
 
 
 def _natural(name: str) -> list[Any]:
@@ -75,6 +76,7 @@ class _Builder(Arrays):
         self._check_keys(data, _ALL_KEYS, None)
         self.data = {key: value for key, value in data.items() if not _is_empty(value)}
         self.stated = set(data)
+        self.has_relations = data.get("constraints") is not None
 
     def _check_keys(self, data: Collection[Any], known: Collection[str], path: str | None) -> None:
         for key in data:
@@ -150,11 +152,11 @@ class _Builder(Arrays):
             self._size(f"start.{key}", len(vector), "entries", *sizes[key])
         return Start(**vectors)
 
-    def _names(self, key: str) -> tuple[str, ...]:
+    def _names(self, key: str, given: Iterable[Any]) -> tuple[str, ...]:
         names: dict[str, None] = {}
-        for k, name in enumerate(self.flat(self.data.get(key), key)):
+        for k, name in enumerate(given):
             path = f"{key}[{k}]"
-            if values.is_sympy(name) and name.is_Symbol:
+            if expressions.is_variable(name):
                 name = str(name)
             if not isinstance(name, str) or not name.strip():
                 raise self.report.error(path, f"expected a name, not {values.described(name)}")
@@ -169,31 +171,43 @@ class _Builder(Arrays):
             raise self.report.error("sense", f'must be "min" or "max", not {excerpt(sense)}')
         return "max" if sense.startswith("max") else "min"
 
-    def _expression(self, columns: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
-        """The objective's text and its variables."""
-        objective: Any = self.data.get("objective")
-        if values.is_sympy(objective):
-            import sympy
+    def _relations(self) -> tuple[list[Any], list[Any]]:
+        """The names of the "constraints", if they have any, and the relations."""
+        given = self.data.get("constraints")
+        if isinstance(given, Mapping):
+            return list(given), list(given.values())
+        return [], self.flat(given, "constraints")
 
-            symbols = sorted(map(str, objective.free_symbols), key=_natural)
-            if len(set(symbols)) < len(symbols):
-                raise self.report.error("objective", "two different symbols have the same name")
-            columns = columns or tuple(symbols)
-            if unknown := set(symbols).difference(columns):
-                raise self.report.error("objective", f"{excerpt(min(unknown))} is not among the variables")
-            floats = {f: self.number(f, "objective") for f in objective.atoms(sympy.Float)}
-            exact = {f: sympy.Rational(int(v.numerator), int(v.denominator)) for f, v in floats.items()}
-            try:
-                text = str(objective.xreplace(exact))
-            except (ValueError, RecursionError):
-                raise self.report.error(
-                    "objective", "is too long or deep to print; pass it as text"
-                ) from None
-        else:
-            text = self._text("objective")
-        if not text.strip() or not columns:
-            raise self.report.error(None, 'a problem of kind convex needs "objective" and "variables"')
-        return text, columns
+    def _symbols(self, trees: list[Any], columns: tuple[str, ...]) -> dict[str, Any]:
+        """The sympy variables by name, in natural order."""
+        symbols = self.at("", expressions.variables, trees)
+        for name, symbol in symbols.items():
+            self.at("", expressions.require_continuous, name, symbol)
+        if columns and (unknown := symbols.keys() - columns):
+            raise self.report.error(None, f"{excerpt(min(unknown))} is not among the variables")
+        return {name: symbols[name] for name in sorted(symbols, key=lambda name: (_natural(name), name))}
+
+    def _expression(self, objective: Any) -> str:
+        if values.is_sympy(objective):
+            return self.at("objective", expressions.text, objective, self.floats)
+        if objective is None or isinstance(objective, str):
+            return self._text("objective")
+        return str(self.number(objective, "objective"))
+
+    def _bounds(self, columns: tuple[str, ...], symbols: dict[str, Any]) -> tuple[Sides, Sides]:
+        """With "constraints" a variable is free, but for its bounds and the sign that its symbol assumes.
+
+        sympy evaluates x >= 0 to True for a nonnegative x, so that assumption is all that is left of it.
+        """
+        if not self.has_relations:
+            return self.bounds(self.data.get("bounds"), len(columns))
+        lower, upper = map(list, self.bounds(self.data.get("bounds", (None, None)), len(columns)))
+        for j, symbol in enumerate(map(symbols.get, columns)):
+            if symbol is not None and symbol.is_nonnegative:
+                lower[j] = max(lower[j] or ZERO, ZERO)
+            if symbol is not None and symbol.is_nonpositive:
+                upper[j] = min(upper[j] or ZERO, ZERO)
+        return tuple(lower), tuple(upper)
 
     def _quadratic(self, kind: str) -> tuple[Numbers, Matrix]:
         c, Q = self.vector(self.data.get("c"), "c"), self.matrix(self.data.get("Q"), "Q")
@@ -211,7 +225,7 @@ class _Builder(Arrays):
             Q = Matrix.of(({j: v / 2 for j, v in row.items()} for row in (Q + Q.T).rows), Q.ncols)
         return c, Q
 
-    def _constraints(self, n: int, reason: str) -> tuple[Matrix, Sides, Sides]:
+    def _constraints(self, n: int, reason: str, relations: list[Relation]) -> tuple[Matrix, Sides, Sides]:
         rows: list[Row] = []
         lower: Sides = ()
         upper: Sides = ()
@@ -233,23 +247,41 @@ class _Builder(Arrays):
             rows += A.rows
             lower += lows or (None,) * A.nrows
             upper += highs or (None,) * A.nrows
+        rows += [row for row, _, _ in relations]
+        lower += tuple(low for _, low, _ in relations)
+        upper += tuple(up for _, _, up in relations)
         self.at("", enforce, "dimension", len(rows), "the number of rows")
         return Matrix(tuple(rows), n), lower, upper
 
     def _program(self, kind: str) -> Program:
-        columns, rows, expression = self._names("variables"), self._names("rows"), None
+        listed = self.flat(self.data.get("variables"), "variables")
+        columns = self._names("variables", listed)
+        rows = self._names("rows", self.flat(self.data.get("rows"), "rows"))
+        expression, symbols, (labels, relations) = None, {}, self._relations()
         if kind == "convex":
-            expression, columns = self._expression(columns)
+            objective = expressions.scalar(self.data.get("objective"))
+            expression = self._expression(objective)
+            symbols = self._symbols([objective, *relations, *listed], columns)
+            columns = columns or self._names("variables", symbols)
+            if not expression.strip() or not columns:
+                raise self.report.error(None, 'a problem of kind convex needs "objective" and "variables"')
             c, Q = (ZERO,) * len(columns), Matrix.zeros(len(columns), len(columns))
         else:
             c, Q = self._quadratic(kind)
         n, variables = len(c), f"there are {len(c)} variables"
-        A, row_lower, row_upper = self._constraints(n, variables)
-        m, constraints = A.nrows, f"there are {A.nrows} rows"
-        columns, rows = columns or default_names("x", n), rows or default_names("r", m)
+        columns = columns or default_names("x", n)
         self._size("variables", len(columns), "names", n, f"the objective has {n} variables")
+        index = {name: j for j, name in enumerate(columns)}
+        linear = [
+            self.at(f"constraints[{k!r}]", expressions.linear, relation, index, self.floats)
+            for k, relation in zip(labels or range(len(relations)), relations)
+        ]
+        A, row_lower, row_upper = self._constraints(n, variables, linear)
+        m, constraints = A.nrows, f"there are {A.nrows} rows"
+        rows = rows or default_names("r", m - len(labels))
+        rows = self._names("constraints", [*rows, *labels]) if labels else rows
         self._size("rows", len(rows), "names", m, constraints)
-        lower, upper = self.bounds(self.data.get("bounds"), n)
+        lower, upper = self._bounds(columns, symbols)
         return Program(
             sense=self._sense(),
             c=c,

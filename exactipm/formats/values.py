@@ -26,13 +26,13 @@ def check_floats(floats: str) -> None:
         raise InputError(f'floats must be "exact", "decimal" or "fraction", not {excerpt(floats)}')
 
 
-def _is(value: object, module: str, name: str) -> bool:
+def is_instance(value: object, module: str, name: str) -> bool:
     """Whether the value has that type. It cannot, unless its module is already loaded."""
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def is_sympy(value: object) -> bool:
-    return _is(value, "sympy", "Basic")
+    return is_instance(value, "sympy", "Basic")
 
 
 def is_sparse(value: object) -> bool:
@@ -55,7 +55,7 @@ def extended(value: Any, floats: str) -> Side:
         raise InputError(f"expected a number, not {described(value)}")
     if isinstance(value, int | fmpz | fmpq):
         return fmpq(value)
-    if isinstance(value, float) or _is(value, "numpy", "floating"):
+    if isinstance(value, float) or is_instance(value, "numpy", "floating"):
         if value != value:
             raise InputError("NaN is not a number")
         if value in (math.inf, -math.inf):
@@ -72,7 +72,7 @@ def extended(value: Any, floats: str) -> Side:
         return extended(str(value), floats)
     if is_sympy(value):
         return _from_sympy(value, floats)
-    if isinstance(value, Integral) and not _is(value, "numpy", "timedelta64"):
+    if isinstance(value, Integral) and not is_instance(value, "numpy", "timedelta64"):
         return fmpq(int(value))
     if isinstance(value, Rational) and not isinstance(value, Integral):
         return fmpq(int(value.numerator), int(value.denominator))
@@ -84,7 +84,11 @@ def extended(value: Any, floats: str) -> Side:
         if not (value.is_finite() and value.is_exact()):
             raise InputError("a ball is not one number; pass its midpoint if that is what is meant")
         return _binary(*map(int, value.man_exp()))
-    if _is(value, "numpy", "ndarray") and value.ndim == 0 and not _is(value, "numpy.ma", "MaskedArray"):
+    if (
+        is_instance(value, "numpy", "ndarray")
+        and value.ndim == 0
+        and not is_instance(value, "numpy.ma", "MaskedArray")
+    ):
         return extended(value[()], floats)
     raise InputError(f"expected a number, not {described(value)}")
 
@@ -164,6 +168,8 @@ def items(value: Any) -> list[Any] | None:
         return None
     if isinstance(value, Mapping) and not is_sparse(value):
         return None
+    if is_sympy(value) and not isinstance(value, Iterable) and not value.is_Matrix:
+        return None  # asking an Indexed for its shape may raise
     if isinstance(shape := getattr(value, "shape", None), tuple):
         if not shape:
             return None
@@ -174,9 +180,9 @@ def items(value: Any) -> list[Any] | None:
         value = value.toarray()
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
-    if _is(value, "numpy.ma", "MaskedArray") and value.mask.any():
+    if is_instance(value, "numpy.ma", "MaskedArray") and value.mask.any():
         raise InputError("the array has masked entries")
-    if _is(value, "numpy", "ndarray") and value.dtype.kind in "fmM" and value.dtype != float:
+    if is_instance(value, "numpy", "ndarray") and value.dtype.kind in "fmM" and value.dtype != float:
         return list(sys.modules["numpy"].asarray(value))  # a short float has its own shortest decimal
     if hasattr(value, "tolist"):
         return items(value.tolist())
