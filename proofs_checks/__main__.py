@@ -1,33 +1,32 @@
 """python -m proofs_checks FILE: recheck a trace or a certificate with the trusted base alone."""
 
-from __future__ import annotations
-
-import argparse
-import io
 import sys
 
-from proofs_checks.exact.errors import InputError
-from proofs_checks.verification import verify
+
+def _verify() -> int:
+    import argparse
+
+    from proofs_checks.console.verdict import STRICT, report
+    from proofs_checks.verification import verify
+
+    parser = argparse.ArgumentParser(
+        prog="python -m proofs_checks",
+        description="Recheck a trace or a certificate.",
+        epilog="example: python -m proofs_checks proof.json",
+    )
+    parser.add_argument("file", help="a trace or a certificate; - is standard input")
+    parser.add_argument("--strict", action="store_true", help=STRICT)
+    arguments = parser.parse_args()
+    return report(verify(arguments.file), strict=arguments.strict)
 
 
 def main() -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    parser = argparse.ArgumentParser(
-        prog="python -m proofs_checks", description="Recheck a trace or a certificate."
-    )
-    parser.add_argument("file", help="a trace or a certificate")
     try:
-        outcome = verify(parser.parse_args().file)
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+        from proofs_checks.console import as_process
+
+        return as_process(_verify)
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
         return 3
-    print(outcome)
-    return outcome.exit_status
 
 
 if __name__ == "__main__":
