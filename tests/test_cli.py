@@ -28,7 +28,7 @@ def run(capsys, tmp_path, monkeypatch):
 def test_the_ledger_fits_a_screen(run):
     status, out, err = run("audit", BAKERY)
     lines = out.splitlines()
-    assert (status, err) == (0, "") and len(lines) <= 40 and max(map(len, lines)) <= 110
+    assert (status, err) == (0, "") and len(lines) <= 40 and max(map(len, lines)) <= 80
     assert (
         "1171969/2269 ≈ 516.5134" in out
         and "Ye, Tapia, Zhang, Lemma 2" in out
@@ -59,7 +59,8 @@ def test_solve_and_verify(run):
 def test_a_failure_names_the_claim_and_the_step_and_shows_both_sides(run):
     words = ("example:witness-zt-lemma3.2", "--method", "zhang-tapia", "--claim", "zt.lemma3.2.as-printed")
     status, out, _ = run("audit", *words, "--trace", "t.jsonl")
-    assert status == 1 and "FAILED: zt.lemma3.2.as-printed failed at step 1: 1/α^Γ against 1/α̂: " in out
+    assert status == 1 and out.splitlines()[-1].startswith("FAILED: 1 of ")
+    assert "FAILED: zt.lemma3.2.as-printed failed at step 1: 1/α^Γ against 1/α̂: " in " ".join(out.split())
     assert run("verify", "t.jsonl")[0] == 1
 
 

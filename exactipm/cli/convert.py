@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from exactipm.cli.common import add_problem, protect
-from exactipm.formats import read, write
+from exactipm.cli.common import add_problem, read_problem
+from exactipm.formats import write
+from exactipm.formats.files import check_outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    protect(arguments.input, arguments.output)
-    write(read(arguments.input, relax=arguments.relax), arguments.output, format=arguments.format)
+    check_outputs([arguments.output], [arguments.input])
+    write(read_problem(arguments.input, arguments), arguments.output, format=arguments.format)
     return 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 
+from exactipm.formats.files import check_outputs
 from exactipm.workbench.export import export
 
 
@@ -15,5 +16,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    check_outputs([arguments.output], [arguments.trace])
     export(arguments.trace, arguments.output, digits=arguments.digits)
     return 0

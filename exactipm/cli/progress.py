@@ -5,11 +5,13 @@ from __future__ import annotations
 import shutil
 import sys
 import time
+from contextlib import suppress
 
 from flint import fmpq
 
 from exactipm.results.steps import Step
 from proofs_checks.exact.numbers import decimal
+from proofs_checks.exact.text import printable
 
 
 class Progress:
@@ -27,7 +29,9 @@ class Progress:
 
     def _write(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]
-        print(f"\r{line.ljust(self._width)}\r", end="", file=sys.stderr, flush=True)
+        with suppress(OSError):
+            terminal = getattr(sys.stderr, "unscreened", sys.stderr)
+            print(f"\r{printable(line).ljust(self._width)}\r", end="", file=terminal, flush=True)
         self._width = len(line)
 
     def clear(self) -> None:

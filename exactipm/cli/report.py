@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import sys
 
-from exactipm.cli.common import protect
 from exactipm.formats.detect import compression
-from exactipm.formats.files import write_output
+from exactipm.formats.files import check_outputs, write_output
 from exactipm.workbench.pages.sweep_page import sweep_page
 from exactipm.workbench.pages.trace_page import trace_page
 from exactipm.workbench.sweep.table import is_table
+from proofs_checks.console import say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,10 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    protect(arguments.file, arguments.out)
+    check_outputs([arguments.out], [arguments.file])
     page, status = (sweep_page if is_table(arguments.file) else trace_page)(arguments.file)
     write_output(arguments.out, page, compression(arguments.out))
     if status:
         what = "failed a check" if status == 1 else "is incomplete or has an undecided claim"
-        print(f"{arguments.file} {what}; the top of the page says more", file=sys.stderr)
+        say("note", f"{arguments.file} {what}; the top of the page says more")
     return status

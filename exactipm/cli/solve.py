@@ -3,45 +3,93 @@
 from __future__ import annotations
 
 import argparse
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Sequence
 
-from exactipm.api import complete, make_job
-from exactipm.cli.common import (
-    add_method_options,
-    add_problem,
-    method_options,
-    parameters,
-    print_json,
-    protect,
-)
+from exactipm.attempt import Attempt
+from exactipm.cli.common import add_method_options, add_problem, method_options, parameters, read_problem
 from exactipm.cli.progress import Progress
-from exactipm.formats import read
+from exactipm.formats.files import check_outputs
+from exactipm.results.result import Result
+from exactipm.results.steps import Step
+from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from proofs_checks.audit.statement import Claim
+from proofs_checks.console import say, supervisor
+from proofs_checks.console.verdict import STRICT
+from proofs_checks.exact.errors import InputError
+
+_PATIENCE = 50  # times as long as it took to draft the last words, before they are drafted again
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
     add_method_options(parser)
-    parser.add_argument("--trace", metavar="OUT", help="write every step as JSON Lines; .gz compresses")
-    parser.add_argument("--certificate", metavar="OUT", help="write the answer with its proof")
-    parser.add_argument("--vertex", action="store_true", help="give an optimal vertex of an LP")
-    parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
+    add, printed = parser.add_argument, "; - prints it, and sends the result to standard error"
+    add("--trace", metavar="OUT", help="write every step as JSON Lines; .gz compresses" + printed)
+    add("--certificate", metavar="OUT", help="write the answer with its proof, for verify" + printed)
+    add("--vertex", action="store_true", help="give an optimal vertex of an LP, not a point inside a face")
+    add("--strict", action="store_true", help=STRICT)
+    add("--json", action="store_true", help="print the whole result as JSON")
 
 
-def run(arguments: argparse.Namespace, claims: list[Claim] | None = None) -> int:
-    protect(arguments.file, arguments.trace, arguments.certificate)
-    outputs = {name: getattr(arguments, name) for name in ("trace", "certificate", "vertex")}
-    options = Options.of(parameters(arguments), **method_options(arguments), **outputs)
-    job, progress = make_job(read(arguments.file, relax=arguments.relax), options, claims), Progress()
+class _Printer:
+    """It also keeps the supervisor told of the result so far, in case this process is killed."""
+
+    def __init__(self, attempt: Attempt, as_json: bool, aside: bool) -> None:
+        self._attempt, self._as_json, self._aside, self._due = attempt, as_json, aside, 0.0
+
+    def _text(self, result: Result) -> str:
+        return f"{json.dumps(result.to_json(), default=str) if self._as_json else result}\n"
+
+    def draft(self) -> None:
+        if supervisor.is_watching() and (start := time.monotonic()) >= self._due:
+            text = self._text(result := self._attempt.so_far(supervisor.REASON))
+            supervisor.last_words(*(("", text) if self._aside else (text, "")), 1 if result.failures else 3)
+            self._due = start + min(_PATIENCE * (time.monotonic() - start), 60)
+
+    def show(self, result: Result) -> None:
+        text = self._text(result)
+        supervisor.last_words(status=1 if result.failures else 3)
+        supervisor.set_deadline(math.inf)  # a slow reader takes none of the run's time
+        print(text, end="", file=sys.stderr if self._aside else sys.stdout, flush=True)
+
+
+def run(
+    arguments: argparse.Namespace,
+    claims: Callable[[], list[Claim]] | None = None,
+    programs: Sequence[str] = (),
+) -> int:
+    """An audit has `claims`, which runs the user's `programs`."""
+    given = {name: getattr(arguments, name) for name in ("trace", "certificate", "vertex", "strict")}
+    options = Options.of(parameters(arguments), **method_options(arguments), **given)
+    supervisor.set_deadline(options.clock.deadline, options.clock.reason)
+    saved = [arguments.trace, arguments.certificate]
+    if (aside := "-" in saved) and arguments.json:
+        raise InputError("--json needs standard output for itself; give the other output a file")
+    check_outputs(saved if aside else ["-", *saved])
+    attempt = Attempt(options, [arguments.file, *programs], audited=claims is not None)
+    printer, progress, interrupted = _Printer(attempt, arguments.json, aside), Progress(), False
+
+    def set_up() -> Job:
+        extra = None if claims is None else claims()
+        return attempt.set_up(read_problem(arguments.file, arguments), options, extra)
+
+    def on_step(step: Step) -> None:
+        progress(step)
+        printer.draft()
+
     try:
-        result = complete(job, progress)
+        printer.draft()
+        result = attempt.run(set_up, on_step, warn=False)
     except KeyboardInterrupt:
-        job.certificate = None  # even if it was found, the run claims or the output files are not done
-        result = job.result()
+        result, interrupted = attempt.stopped(supervisor.INTERRUPTED), True
     finally:
         progress.clear()
-    if arguments.json:
-        print_json(result.to_json())
-    else:
-        print(result)
-    return result.exit_status
+    printer.show(result)
+    for failure in result.unsaved:
+        say("error", failure)
+    return 3 if result.exit_status == 2 and (interrupted or options.clock.is_up) else result.exit_status

@@ -10,6 +10,7 @@ from dataclasses import asdict
 
 from exactipm.cli.common import add_method_options, method_options, parameters, print_json
 from exactipm.cli.generate import add_family
+from exactipm.formats.files import check_outputs
 from exactipm.solver.budget import LimitReached
 from exactipm.solver.options import whole_number
 from exactipm.workbench.sweep import summary
@@ -20,6 +21,7 @@ from exactipm.workbench.sweep.plan import MOST_CASES, TO_L, Case, plan
 from exactipm.workbench.sweep.rows import exit_status
 from exactipm.workbench.sweep.table import Table
 from proofs_checks.catalogue import RULES
+from proofs_checks.console import supervisor
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
 
@@ -27,7 +29,7 @@ from proofs_checks.exact.numbers import excerpt
 def configure(parser: argparse.ArgumentParser) -> None:
     add_family(parser)
     add = parser.add_argument
-    add("--sizes", required=True, metavar="LIST", help="such as 3,4,5 or 3-8,12")
+    add("--sizes", required=True, metavar="LIST", help="the family's sizes, such as 3,4,5 or 3-8,12")
     add("--bits", metavar="LIST", help="bit lengths; several of them tell the effect of L from that of n")
     add("--seeds", default="0", metavar="LIST", help="the seeds themselves, such as 0-4; 0 by default")
     add("--out", required=True, metavar="FILE", help="the table, as CSV; an unfinished one is resumed")
@@ -78,10 +80,12 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.scheduler is None
             else stack.enter_context(closing(connect(arguments.scheduler)))
         )
+        check_outputs([arguments.out, "-"] if arguments.out != "-" else [])
         table = stack.enter_context(closing(Table(arguments.out, [case.key for case in cases])))
         left = [case for case in cases if not table.has(case.key)]
         if kept := len(cases) - len(left):
             print(f"{arguments.out} already has {kept} of the {len(cases)} rows", file=sys.stderr)
+        supervisor.last_words(message=f"{supervisor.REASON}\nthe same command resumes the sweep\n")
         finished = run_locally(left, jobs) if client is None else run_on_cluster(left, client)
         try:
             for count, row in enumerate(stack.enter_context(closing(finished)), kept + 1):

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import argparse
 
-from exactipm.cli.common import print_json
-from exactipm.formats import read
+from exactipm.cli.common import add_reading_options, read_problem
 from proofs_checks import verify
+from proofs_checks.console.verdict import STRICT, report
+from proofs_checks.exact.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a trace or a certificate")
+    parser.add_argument("file", help="a trace or a certificate; - is standard input")
     parser.add_argument("--problem", metavar="FILE", help="also require that it is about this problem")
-    parser.add_argument("--relax", action="store_true", help="drop the integrality of that problem")
+    add_reading_options(parser)
+    parser.add_argument("--strict", action="store_true", help=STRICT)
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = None if arguments.problem is None else read(arguments.problem, relax=arguments.relax)
-    outcome = verify(arguments.file, problem)
-    if arguments.json:
-        print_json({"status": outcome.status, "message": outcome.message, "claims": outcome.claims})
-    else:
-        print(outcome)
-    return outcome.exit_status
+    if arguments.sense and arguments.problem is None:
+        raise InputError("--sense says how to read --problem; a trace or a certificate states its own")
+    problem = None if arguments.problem is None else read_problem(arguments.problem, arguments)
+    return report(verify(arguments.file, problem), strict=arguments.strict, as_json=arguments.json)

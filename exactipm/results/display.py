@@ -1,49 +1,54 @@
-"""A result for people: as text that fits a terminal, and as HTML for a notebook."""
+"""An outcome for people: as text that fits 80 columns, and as HTML for a notebook."""
 
 from __future__ import annotations
 
+import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from html import escape
+from itertools import islice
 
 from flint import fmpq
 
-from exactipm.results.result import Result
+from exactipm.results.measurements import sentences
+from exactipm.results.outcome import Outcome
 from proofs_checks.answers.problem import Program
 from proofs_checks.audit.auditor import OUTCOMES
-from proofs_checks.audit.embedding import input_size
-from proofs_checks.convex.certificate import ASSUMED, interval
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.convex.certificate import interval
 from proofs_checks.exact.numbers import decimal, power_of_two
+from proofs_checks.exact.text import legible, printable
 
+WIDTH = 80
+
+_AUTHORS = re.compile(r"^[A-Z][a-z]+(, (?!Lemma|Theorem|Corollary|Proposition)[A-Z][a-z]+(?=,| \())+")
 _SHOWN = 6  # entries of a vector below a ledger; a plain solve has room for more
-_LEDGER_HEAD = ("claim", "source", "held", "failed", "undecided", "n/a", "slack")
-_MEANING = {
+_LONGEST_ID = 28  # a longer one gets a line of its own
+_RATES = {
     "linear": "merely linear convergence",
     "superlinear": "superlinear convergence",
     "finite": "a step reached a solution exactly",
     "too early to tell": "too early to tell the rate; --gap runs on",
 }
-
-
-def printable(name: str) -> str:
-    """A name from a user's file, with nothing in it that a terminal would act on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in name)
+_VECTORS = {
+    "x": "x",
+    "s": "s",
+    "y": "duals y of the rows",
+    "reduced_costs": "reduced costs",
+    "ray": "ray",
+    "farkas": "Farkas vector",
+}
 
 
 def number(value: fmpq, longest: int | None = None) -> str:
     """A fraction and its decimal. A fraction that is too long gives way to the decimal alone."""
-    exact = str(value)
-    if longest is not None and len(exact) > longest:
+    if longest is not None and (value.height_bits() > 4 * longest or len(str(value)) > longest):
         return f"≈ {decimal(value, 15)}"
-    return exact if value.denominator == 1 else f"{exact} ≈ {decimal(value, 15)}"
+    return str(value) if value.denominator == 1 else f"{value} ≈ {decimal(value, 15)}"
 
 
-def headline(result: Result, longest: int | None = None) -> str:
-    if (bounds := result._exact("bounds")) is not None:
-        status = "optimal" if result.convexity == "proved" else "optimal if convex, which is assumed"
-        return f"{status}, objective {interval(*bounds, most=15 if longest else 100)}"
-    if result.status == "optimal":
-        return f"optimal, objective {number(result._exact('objective'), longest)}"
-    return f"limit: {result.reason}" if result.status == "limit" else result.status
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int) -> Iterator[str]:
@@ -54,112 +59,192 @@ def aligned(rows: Sequence[Sequence[str]], left: int) -> Iterator[str]:
         yield "  ".join(cells).rstrip()
 
 
-def _setting(result: Result) -> Iterator[str]:
-    p, course, own = result.problem, result._course, input_size(result.problem)
-    shape = f"{p.m} rows, {p.n} columns" if isinstance(p, Program) else f"{p.n} pairs"
-    yield f"{printable(p.name) or 'problem'}: {p.kind.upper()}, {shape}, L = {own.L}, L_H = {own.L_H}"
-    if course.method is not None:
-        yield (
-            f"{course.method} in {course.arithmetic} arithmetic on {course.pairs} pairs, "
-            f"L = {result.L}, L_H = {result.L_H}"
-        )
+def wrapped(line: str, first: str = "", later: str = "  ") -> list[str]:
+    """Lines that fit the terminal. A number is never broken, so that it can be copied."""
+    wrapper = textwrap.TextWrapper(WIDTH, first, later, break_long_words=False, break_on_hyphens=False)
+    return wrapper.wrap(legible(printable(line))) or [first.rstrip()]
 
 
-def _ledger_rows(result: Result) -> list[tuple[str, ...]]:
-    tallies = result._ledger.tallies.values() if result._ledger else ()
-    return [
-        (
-            tally.claim.id,
-            tally.claim.source,
-            *(str(tally.counts[outcome]) for outcome in OUTCOMES),
-            "-" if tally.slack is None else decimal(tally.slack, 2),
-        )
-        for tally in tallies
-    ]
+def headline(outcome: Outcome, longest: int | None = None) -> str:
+    if outcome.status != "optimal":
+        return f"limit: {outcome.reason}" if outcome.status == "limit" else outcome.status
+    status = "optimal if convex, which is assumed" if outcome.condition else "optimal"
+    low, high = outcome.exact("bounds") or [outcome.exact("objective")] * 2
+    value = number(low, longest) if low == high else interval(low, high, most=15 if longest else 60)
+    return f"{status}, objective {value}"
 
 
-def _iterations(result: Result) -> str:
-    course, text = result._course, f"iterations: {result.iterations}"
-    if course.bound is not None:
-        target = power_of_two(-result.L)
+def _setting(outcome: Outcome) -> Iterator[str]:
+    if outcome.condition:
+        yield f"CONDITIONAL: {outcome.condition}"
+    if (p := outcome.problem) is None:
+        return
+    course, kind = outcome.course, "convex program" if p.kind == "convex" else p.kind.upper()
+    shape = (
+        [counted(p.m, "row"), counted(p.n, "column")] if isinstance(p, Program) else [counted(p.n, "pair")]
+    )
+    title = f"{p.name or 'problem'}: {kind}, {', '.join(shape)}"
+    if course.method is None or course.size is None:
+        yield title
+        return
+    method = f"{course.method} in {course.arithmetic} arithmetic"
+    yield from [f"{title}; {method}"] if len(title + method) + 2 <= WIDTH else [title, method]
+    yield f"it iterates on n = {course.pairs} pairs (x, s), whose equations take L = {course.size.L} bits"
+
+
+def _ledger_rows(outcome: Outcome) -> list[list[str]]:
+    """A head, and a row for each claim. A count that is 0 throughout has no column, but for two."""
+    tallies = outcome.tallies
+    words = [w for w in OUTCOMES if w in ("held", "failed") or any(tally.counts[w] for tally in tallies)]
+    rows = [["claim", *(word.replace("not_applicable", "n/a") for word in words), "slack", "source"]]
+    for tally in tallies:
+        slack = "-" if tally.slack is None else decimal(tally.slack, 2)
+        id, source = printable(tally.claim.id), printable(tally.claim.source)
+        rows.append([id, *(str(tally.counts[word]) for word in words), slack, source])
+    return rows if tallies else []
+
+
+def _shortened(sources: list[str], room: int) -> tuple[list[str], list[str]]:
+    """Sources that are too long keep their first part, and then give up names for initials, which are listed."""
+    sources = [source if len(source) <= room else source.partition(";")[0] for source in sources]
+    long = (_AUTHORS.match(source) for source in sources if len(source) > room)
+    initials = {match[0]: "".join(filter(str.isupper, match[0])) for match in long if match}
+    short = [_AUTHORS.sub(lambda match: initials.get(match[0], match[0]), source) for source in sources]
+    return short, [f"{letters}: {names}" for names, letters in initials.items()]
+
+
+def _ledger(rows: list[list[str]]) -> Iterator[str]:
+    ids = [legible(row[0]) for row in rows]
+    counts = list(aligned([[id * (len(id) <= _LONGEST_ID), *row[1:-1]] for id, row in zip(ids, rows)], 1))
+    sources, notes = _shortened([row[-1] for row in rows], WIDTH - len(counts[0]) - 2)
+    for id, line, source in zip(ids, counts, sources):
+        yield from [id] * (len(id) > _LONGEST_ID)
+        yield from wrapped(source, f"{line}  ", " " * (len(line) + 3))
+    yield "slack: the least relative room in an inequality; `exactipm claims ID` has more"
+    notes += ["n/a: its assumptions were not met"] * ("n/a" in rows[0])
+    yield from wrapped("; ".join(notes), later="") if notes else ()
+
+
+def _iterations(outcome: Outcome) -> str:
+    course = outcome.course
+    text = f"iterations: {course.iterations}"
+    if course.bound is not None and course.size is not None:
+        target = power_of_two(-course.size.L)
         reached = next((row.iteration for row in course.history if row.g <= target), None)
-        if reached is None or reached == result.iterations:
-            text += f", of at most {course.bound} to reach a gap of 2^-L"
+        if reached is None or reached == course.iterations:
+            text += f", of at most {course.bound} to bring the gap xᵀs below 2^-L"
         else:
-            text += f"; a gap of 2^-L took {reached}, of at most {course.bound}"
+            text += f"; a gap xᵀs of 2^-L took {reached}, of at most {course.bound}"
     centering = sum(row.kind == "centering" for row in course.history)
     return text + (f"; centering steps, not counted: {centering}" if centering else "")
 
 
-def _findings(result: Result) -> Iterator[str]:
-    course = result._course
-    yield _iterations(result)
-    if course.restarts:
-        why = (
-            "from the central path, as it had stalled"
-            if result.problem.kind == "convex"
-            else "with a larger ρ"
-        )
-        yield f"times that the run started over {why}: {course.restarts}"
-    if approaches := sum(summary.kind == "approach" for summary in course.history):
-        yield f"{approaches} approach steps, not counted, were taken where (83), (84) or (108)–(110) failed"
-    if (outer := result.measured.get("mw.theorem5.4", {})).get("gamma_increases"):
-        yield f"tenfold increases of γ, which was too small: {outer['gamma_increases']}"
-    if result.convexity is not None:
-        yield ASSUMED if result.convexity == "assumed" else "convexity is proved by composition rules"
-    if result.bits:
-        iterate, direction = (max(bits[key] for bits in result.bits) for key in ("iterate", "direction"))
-        yield f"bits: at most {iterate} in an iterate and {direction} in a direction"
-    if order := result.measured.get("core.order"):
+def _measurements(outcome: Outcome) -> Iterator[str]:
+    """Of the catalogue's measurements only the chief ones; a trace's page has them all."""
+    if increases := outcome.measured.get("mw.theorem5.4", {}).get("gamma_increases"):
+        yield f"tenfold increases of the method's constant γ, which was too small: {increases}"
+    if order := outcome.measured.get("core.order"):
         shown = "none" if order.get("order") is None else f"{order['order']:.2f}"
-        meaning = _MEANING.get(order.get("convergence", ""), "not measured")
+        meaning = _RATES.get(order.get("convergence", ""), "not measured")
         yield f"observed order: {shown}, {meaning} (measured, not proved)"
         if order.get("strictly_complementary") is False:
             yield "the solution found is not strictly complementary, which superlinear convergence assumes"
         elif order.get("strictly_complementary"):
             word = {True: " and nondegenerate", False: " and degenerate", None: ""}[order["nondegenerate"]]
             if order["nondegenerate"] and not order["nondegenerate_as_iterated"]:
-                word += ", but degenerate in the embedding"
+                word += ", but not once embedded"
             yield f"the solution is strictly complementary{word}"
-    yield from (f"FAILED: {failure}" for failure in result.failures)
-    yield from (f"UNDECIDED: {verdict}" for verdict in result.undecided)
+    for id, measured in outcome.measured.items():
+        if id not in CATALOGUE:
+            yield " ".join([f"{id} (measured, not proved):", *sentences(measured, own=True)])
 
 
-def _entries(result: Result) -> Iterator[tuple[str, list[tuple[str, str]], int]]:
-    """For each vector of the answer: its title, the nonzero entries that fit, and how many more there are."""
-    most = _SHOWN if result._ledger else 5 * _SHOWN
-    titles = {
-        "x": "feasible point" if result.status == "unbounded" else "x",
-        "ray": "ray",
-        "farkas": "Farkas vector",
-    }
-    for key, title in titles.items():
-        if (values := result._exact(key)) is None:
-            continue
-        names = (
-            result.columns if key != "farkas" else result.rows or [f"row {i + 1}" for i in range(len(values))]
+def _findings(outcome: Outcome) -> Iterator[str]:
+    course = outcome.course
+    if course.size is not None:
+        yield _iterations(outcome)
+    if course.restarts:
+        convex = outcome.problem is not None and outcome.problem.kind == "convex"
+        why = "from the central path, as it had stalled" if convex else "from further out, with a larger ρ"
+        yield f"times that the run started over {why}: {course.restarts}"
+    if approaches := sum(summary.kind == "approach" for summary in course.history):
+        yield f"{approaches} approach steps, not counted, were taken where (83), (84) or (108)–(110) failed"
+    if outcome.convexity == "proved":
+        yield "convexity is proved"
+    if course.history:
+        iterate, direction = (
+            max(row.bits[key] for row in course.history) for key in ("iterate", "direction")
         )
-        nonzero = [(name, v) for name, v in zip(names, values) if v]
-        if key == "farkas" and not nonzero:
-            yield "a lower bound is above its upper bound", [], 0
+        yield f"bits: at most {iterate} in an iterate and {direction} in a direction"
+    yield from _measurements(outcome)
+    yield from (f"FAILED: {failure}" for failure in outcome.verdicts("failed"))
+    yield from (f"UNDECIDED: {verdict}" for verdict in outcome.verdicts("undecided"))
+
+
+def entries(outcome: Outcome, most: int) -> Iterator[tuple[str, list[tuple[str, fmpq]], int]]:
+    """For each vector of the answer: its title, its first nonzero entries, and how many more there are."""
+    for key, title in _VECTORS.items():
+        if (values := outcome.exact(key)) is None or (key != "farkas" and not values):
             continue
-        shown = [(printable(name), number(v, 50)) for name, v in nonzero[:most]]
-        yield f"{title}, nonzero entries:" if nonzero else f"{title} is 0", shown, len(nonzero) - len(shown)
+        names = outcome.rows if key in ("y", "farkas") else outcome.columns
+        nonzero = (
+            pair for pair in zip(names or (f"row {i + 1}" for i in range(len(values))), values) if pair[1]
+        )
+        shown, more = [(printable(name), v) for name, v in islice(nonzero, most)], sum(1 for _ in nonzero)
+        title = "feasible point" if (key, outcome.status) == ("x", "unbounded") else title
+        if key == "farkas" and not shown:
+            yield "a lower bound is above its upper bound", [], 0
+        else:
+            yield f"{title}, nonzero entries:" if shown else f"{title}: all 0", shown, more
 
 
-def _verdict(result: Result) -> str:
-    return headline(result) + ("" if result.status == "limit" else " (certificate checked)")
+def _vectors(outcome: Outcome) -> Iterator[tuple[str, list[tuple[str, str]], int]]:
+    for title, shown, more in entries(outcome, _SHOWN if outcome.ledger else 5 * _SHOWN):
+        names = [legible(name) for name, _ in shown]
+        names = [name if len(name) <= 40 else f"{name[:25]}...{name[-12:]}" for name in names]
+        room = WIDTH - 32 - max(map(len, names), default=0)  # beside the names, the margins and a decimal
+        yield title, [(name, legible(number(v, room))) for name, (_, v) in zip(names, shown)], more
 
 
-def text(result: Result) -> str:
-    lines = list(_setting(result))
-    if rows := _ledger_rows(result):
-        lines += ["", *aligned([_LEDGER_HEAD, *rows], left=2), ""]
-    lines += [*_findings(result), "", _verdict(result)]
-    for title, shown, more in _entries(result):
+def _answer(outcome: Outcome) -> str:
+    return headline(outcome) + ("" if outcome.status == "limit" else " (certificate checked)")
+
+
+def closing(outcome: Outcome) -> str:
+    """One line on whether everything held. Only a pass has the word "held" in it."""
+
+    def having(word: str) -> int:
+        return sum(
+            bool(counts[word]) for counts in (outcome.ledger.counts.values() if outcome.ledger else ())
+        )
+
+    claims = counted(len(outcome.tallies), "claim")
+    if failed := having("failed"):
+        return f"FAILED: {failed} of {claims} failed on this run."
+    if undecided := having("undecided"):
+        return f"UNDECIDED: {undecided} of {claims} could not be decided, so this is no pass."
+    if outcome.certificate is None:
+        return "INCOMPLETE: the run stopped before it had an answer, so this is no pass."
+    if outcome.condition:
+        return "CONDITIONAL: the answer stands only if the objective is convex."
+    if not (held := having("held")):
+        return "The answer is proved, but the run gave no claim anything to decide."
+    if idle := len(outcome.tallies) - held:
+        return f"Everything held that applied: {counted(held, 'claim')} and the answer; {idle} never applied."
+    return f"Everything held on this run: {claims}, and the answer's certificate."
+
+
+def text(outcome: Outcome) -> str:
+    lines = [part for line in _setting(outcome) for part in wrapped(line)]
+    if rows := _ledger_rows(outcome):
+        lines += ["", *_ledger(rows), ""]
+    lines += [part for line in (*_findings(outcome), "", _answer(outcome)) for part in wrapped(line)]
+    for title, shown, more in _vectors(outcome):
         lines += [title, *(f"  {line}" for line in aligned(shown, left=2))]
         lines += [f"  and {more} more; --json gives everything"] if more else []
-    return "\n".join(lines)
+    if outcome.ledger is not None:
+        lines += ["", closing(outcome)]
+    return "\n".join(lines).lstrip("\n")
 
 
 def _table(rows: Sequence[Sequence[str]], head: Sequence[str] = ()) -> str:
@@ -173,11 +258,13 @@ def _table(rows: Sequence[Sequence[str]], head: Sequence[str] = ()) -> str:
     )
 
 
-def html(result: Result) -> str:
-    notes = "<br>".join(map(escape, [*_setting(result), *_findings(result)]))
-    parts = [f'<p style="overflow-wrap:anywhere"><b>{escape(_verdict(result))}</b></p><p>{notes}</p>']
-    for title, shown, more in _entries(result):
+def html(outcome: Outcome) -> str:
+    notes = "<br>".join(escape(printable(line)) for line in (*_setting(outcome), *_findings(outcome)))
+    parts = [f'<p style="overflow-wrap:anywhere"><b>{escape(_answer(outcome))}</b></p><p>{notes}</p>']
+    for title, shown, more in _vectors(outcome):
         parts += [f"<p>{escape(title)}</p>", _table([*shown, *([(f"and {more} more", "")] if more else [])])]
-    if rows := _ledger_rows(result):
-        parts.append(_table(rows, _LEDGER_HEAD))
+    if rows := _ledger_rows(outcome):
+        parts.append(_table(rows[1:], rows[0]))
+    if outcome.ledger is not None:
+        parts.append(f"<p><b>{closing(outcome)}</b></p>")
     return f"<div>{''.join(parts)}</div>"

@@ -2,62 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from flint import fmpq
 
+from exactipm.models.model import Model
+from exactipm.results import display
+from exactipm.results.outcome import Course, Outcome
 from exactipm.results.steps import fractions
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.fields import texts
-from proofs_checks.answers.problem import Problem, Program
+from proofs_checks.answers.problem import Problem
 from proofs_checks.audit.auditor import Ledger
 from proofs_checks.audit.embedding import input_size
-from proofs_checks.audit.run import Summary
-from proofs_checks.audit.system import BitLength
+from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import decimal, fraction
+from proofs_checks.exact.text import legible, printable
 
+__all__ = ["Course", "Result"]
 
-@dataclass(frozen=True)
-class Course:
-    """How an answer was found. `method` is None where the iterates were found in floating point."""
-
-    method: str | None
-    arithmetic: str | None
-    pairs: int
-    size: BitLength
-    iterations: int
-    bound: int | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    history: Sequence[Summary] = ()
-    restarts: int = 0
+_own_size = once(input_size)
 
 
 class Result:
     """`status` is "optimal", "infeasible", "unbounded" or "limit". All but the last come with a certificate
-    that has been checked exactly. Numbers are Fractions, and None where the status has none."""
+    that has been checked exactly. Numbers are Fractions, and None where the status has none.
+
+    `unsaved` says why, for each of the trace and the certificate that could not be written.
+    """
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Problem | None,
         certificate: Certificate | None,
         reason: str,
         course: Course,
         ledger: Ledger | None,
     ) -> None:
         self.problem = problem
-        self._certificate, self._course, self._ledger = certificate, course, ledger
-        self.status: str = "limit" if certificate is None else certificate.status
+        self._outcome = Outcome(problem, certificate, reason, course, ledger)
+        self._exact, self._strict = self._outcome.exact, False
+        self.status = self._outcome.status
         self.reason = reason if certificate is None else None
         self.method, self.arithmetic = course.method, course.arithmetic
         self.iterations, self.iteration_bound = course.iterations, course.bound
-        self.L, self.L_H = course.size
-
-    def _exact(self, key: str) -> Any:
-        return getattr(self._certificate, key, None)
+        self.L, self.L_H = course.size or (None, None)
+        self.unsaved: list[str] = []
+        self._model = None if problem is None else Model(problem)
 
     def _vector(self, key: str) -> list[Fraction] | None:
         return None if self._exact(key) is None else fractions(self._exact(key))
@@ -76,7 +69,12 @@ class Result:
     @property
     def convexity(self) -> str | None:
         """For a convex program's optimum, "proved", or "assumed" if the bounds hold only on that condition."""
-        return getattr(self._exact("convexity"), "word", None)
+        return self._outcome.convexity
+
+    @property
+    def condition(self) -> str | None:
+        """What the answer assumes without proof, in words, or None if it assumes nothing."""
+        return self._outcome.condition
 
     @cached_property
     def x(self) -> list[Fraction] | None:
@@ -108,13 +106,21 @@ class Result:
         """A direction from x along which the objective improves without end."""
         return self._vector("ray")
 
+    def value(self, variable: Any) -> Any:
+        """The exact value of a variable: a column's name, a sympy symbol, or a variable of the model."""
+        return self._model and self._model.value(variable, self.x)
+
+    def dual(self, constraint: Any) -> Any:
+        """The exact dual of a row's name, a sympy relation or a model's constraint, with its library's sign."""
+        return self._model and self._model.dual(constraint, self.y, self.reduced_costs)
+
     @property
     def columns(self) -> list[str]:
-        return list(self.problem.columns)
+        return self._outcome.columns
 
     @property
     def rows(self) -> list[str]:
-        return list(self.problem.rows) if isinstance(self.problem, Program) else []
+        return self._outcome.rows
 
     @cached_property
     def partition(self) -> dict[str, list[str]] | None:
@@ -122,7 +128,7 @@ class Result:
         the "slack_rows" are off their bounds at some optimum; "N" and the "tight_rows" are at none."""
         if self._exact("partition") is None:
             return None
-        inside, n = set(self._exact("partition")), self.problem.n
+        inside, n = set(self._exact("partition")), len(self.columns)
         return {
             "B": [name for j, name in enumerate(self.columns) if j in inside],
             "N": [name for j, name in enumerate(self.columns) if j not in inside],
@@ -133,25 +139,23 @@ class Result:
     @property
     def certificate(self) -> dict[str, Any] | None:
         """The certificate as a JSON object, problem included. `proofs_checks.verify` takes it as it is."""
-        if self._certificate is None:
-            return None
-        return self._certificate.with_problem(self.problem)
+        found = self._outcome.certificate
+        return None if found is None or self.problem is None else found.with_problem(self.problem)
 
     @property
     def claims(self) -> dict[str, dict[str, int]]:
         """For each step and run claim, how often it held, failed, stayed undecided or was not applicable."""
-        return self._ledger.counts if self._ledger else {}
+        return self._outcome.ledger.counts if self._outcome.ledger else {}
 
     @property
     def measured(self) -> dict[str, dict[str, Any]]:
         """For each limit claim, what the run showed. None of this is a proof."""
-        return self._ledger.measured if self._ledger else {}
+        return self._outcome.measured
 
     @property
     def slack(self) -> dict[str, Fraction]:
         """For each claim that has any, about how much room it had at its tightest, relative to its sides."""
-        tallies = self._ledger.tallies.values() if self._ledger else ()
-        return {tally.claim.id: fraction(tally.slack) for tally in tallies if tally.slack is not None}
+        return {t.claim.id: fraction(t.slack) for t in self._outcome.tallies if t.slack is not None}
 
     @property
     def order(self) -> float | None:
@@ -161,39 +165,43 @@ class Result:
     @property
     def failures(self) -> list[str]:
         """The first failure of each claim that failed: the claim, the step and both sides."""
-        return list(map(str, self._ledger.verdicts("failed"))) if self._ledger else []
+        return self._outcome.verdicts("failed")
 
     @property
     def undecided(self) -> list[str]:
-        return list(map(str, self._ledger.verdicts("undecided"))) if self._ledger else []
+        return self._outcome.verdicts("undecided")
 
     @property
     def bits(self) -> list[dict[str, int]]:
         """The bit lengths at each step."""
-        return [summary.bits for summary in self._course.history]
+        return [summary.bits for summary in self._outcome.course.history]
+
+    @property
+    def _doubts(self) -> list[str]:
+        return [*self.undecided, *filter(None, [self.reason, self.condition if self._strict else None])]
 
     @property
     def exit_status(self) -> int:
-        return 1 if self.failures else 3 if self.status == "limit" or self.undecided else 0
+        return 1 if self.failures else 2 if self.unsaved else 0 if self.ok else 3
 
     @property
     def ok(self) -> bool:
-        """Whether there is an answer, and no claim failed or stayed undecided."""
-        return self.exit_status == 0
+        """Whether there is an answer, and no claim failed or stayed undecided. With `strict`, the answer
+        must also assume nothing."""
+        return self.status != "limit" and not (self.failures or self._doubts)
 
     def raise_for_claims(self) -> None:
         """Raise AssertionError, with both sides of each failure, unless the result is `ok`. For use in tests."""
         if not self.ok:
-            raise AssertionError("\n".join([*self.failures, *self.undecided, *filter(None, [self.reason])]))
+            raise AssertionError("\n".join([*self.failures, *self._doubts]))
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints. Every exact number is a string."""
-        objective, course = self._exact("objective"), self._course
-        data: dict[str, Any] = {
-            "status": self.status,
-            "objective": None if objective is None else str(objective),
-        }
-        if self.problem.kind == "convex":
+        objective, course = self._exact("objective"), self._outcome.course
+        data: dict[str, Any] = {"condition": self.condition, "convexity": "assumed"} if self.condition else {}
+        data |= {"status": self.status, "objective": None if objective is None else str(objective)}
+        data["condition"] = self.condition
+        if self.problem is not None and self.problem.kind == "convex":
             bounds = self._exact("bounds")
             data |= {
                 "objective_bounds": None if bounds is None else texts(bounds),
@@ -213,23 +221,19 @@ class Result:
         }
         data |= {"n": course.pairs, "iterations": self.iterations, "iteration_bound": self.iteration_bound}
         data["restarts"] = course.restarts
-        data |= {"L": self.L, "L_H": self.L_H, "input": input_size(self.problem)._asdict(), "bits": self.bits}
+        own = None if self.problem is None or course.size is None else _own_size(self.problem)._asdict()
+        data |= {"L": self.L, "L_H": self.L_H, "input": own, "bits": self.bits}
         data |= {"claims": self.claims, "measured": self.measured}
-        tallies = self._ledger.tallies.items() if self._ledger else ()
-        data["slack"] = {id: decimal(tally.slack, 3) for id, tally in tallies if tally.slack is not None}
+        data["slack"] = {
+            t.claim.id: decimal(t.slack, 3) for t in self._outcome.tallies if t.slack is not None
+        }
         return data | {"failures": self.failures, "undecided": self.undecided}
 
     def __str__(self) -> str:
-        from exactipm.results.display import text
-
-        return text(self)
+        return display.text(self._outcome)
 
     def __repr__(self) -> str:
-        from exactipm.results.display import headline
-
-        return f"<exactipm result: {headline(self, longest=60)}>"
+        return legible(printable(f"<exactipm result: {display.headline(self._outcome, longest=60)}>"))
 
     def _repr_html_(self) -> str:
-        from exactipm.results.display import html
-
-        return html(self)
+        return display.html(self._outcome)

@@ -10,7 +10,9 @@ from typing import Any
 
 from flint import fmpq
 
+from exactipm.formats.files import Output
 from exactipm.formats.objects import number
+from exactipm.solver.budget import Clock
 from proofs_checks.audit.rules import Settings
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
@@ -46,15 +48,19 @@ def whole_number(name: str, value: Any) -> int:
 
 @dataclass(frozen=True)
 class Options:
+    """`clock` starts when the options are made, so that reading the problem counts against the time limit."""
+
     method: str | None = None
     arithmetic: str = "auto"
     stop: str = "early"
     gap: fmpq | None = None
     max_iterations: int | None = None
     time_limit: float | None = None
-    trace: Path | None = None
-    certificate: Path | None = None
+    clock: Clock = field(default_factory=Clock, compare=False)
+    trace: Output | None = None
+    certificate: Output | None = None
     vertex: bool = False
+    strict: bool = False
     guard_bits: int | None = None
     max_bits: int = 200_000
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -71,7 +77,12 @@ class Options:
         if "time_limit" in given:
             if not 0 <= (seconds := option_number("time_limit", given["time_limit"])) < 10**12:
                 raise InputError("the time limit must be between 0 and 10^12 seconds")
-            given["time_limit"] = float(seconds)
+            given |= {"time_limit": float(seconds), "clock": Clock(float(seconds))}
+        for key in given.keys() & {"trace", "certificate"}:
+            if not isinstance(given[key], str | bytes | os.PathLike):
+                raise InputError(f"{key} must be a path, not a value of type {type(given[key]).__name__}")
+            name = os.fsdecode(given[key])
+            given[key] = Output(os.path.join(os.curdir, name) if name == "-" != given[key] else name)
         for key, value in rest.items():
             is_name = isinstance(value, str) and value[:1].isalpha()
             is_rule = callable(value) and not hasattr(value, "is_number")  # a sympy number can be callable

@@ -7,8 +7,8 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -38,6 +38,19 @@ def _die_with_parent() -> None:
         import ctypes
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """A process that is started within this ignores Ctrl-C from its first import on."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _serve(pipe: Connection) -> None:
@@ -71,7 +84,8 @@ def run_locally(cases: Sequence[Case], jobs: int) -> Generator[Row, None, None]:
         for _ in range(min(jobs, len(cases))):
             ours, theirs = context.Pipe()
             worker = context.Process(target=_serve, args=(theirs,), daemon=True)
-            worker.start()
+            with _deaf():
+                worker.start()
             workers[ours] = worker
             theirs.close()
             assign(ours)

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, fields
 from typing import Any
 
-from exactipm.results.display import printable
 from exactipm.workbench.sweep.plan import Key
 from proofs_checks.exact.numbers import excerpt
+from proofs_checks.exact.text import printable
 
 OUT_OF_TIME = "the time limit was reached"
 _STATUSES = ("optimal", "infeasible", "unbounded", "limit")
