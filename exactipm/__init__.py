@@ -6,10 +6,11 @@ public interface.
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+TYPE_CHECKING = False  # importing `typing` would delay the command's handling of Ctrl-C
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from exactipm.api import audit, iterate, solve
     from exactipm.formats import FormatWarning, read
     from exactipm.models import write
@@ -59,6 +60,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    from importlib import import_module
+
     if name == "strategies":
         return import_module("exactipm.strategies")
     for module, names in _HOMES.items():

@@ -22,6 +22,8 @@ _ADAPTERS = {
 
 def as_model(value: Any, *, floats: str = "exact") -> Model:
     check_floats(floats)
+    if isinstance(value, Model):
+        return value
     for adapter, kind in _ADAPTERS.items():
         if is_instance(value, *kind):
             return import_module(f"exactipm.models.{adapter}").read(value, floats)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -30,6 +30,9 @@ class Forms:
 
     def get(self, thing: Any) -> Any:
         return self._known.get(id(thing), (None, None))[1]
+
+    def items(self) -> Iterable[tuple[Any, Any]]:
+        return self._known.values()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle or a deep copy is about no object of the caller's."""
