@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 
 from proofs_checks.exact.errors import InputError
@@ -11,6 +12,14 @@ Place = int | str | None  # a line, a key path, or the whole source
 
 class FormatWarning(UserWarning):
     """A problem was read or written in one of several possible ways. The message says which."""
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Give a warning that points at the first line outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "exactipm":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 class Report:
@@ -39,7 +48,6 @@ class Report:
             del self._first[known], self._counts[known]
 
     def issue(self) -> None:
-        """Give the warnings, attributed to the caller of the public function that calls this."""
         for kind, message in self._first.items():
             more = self._counts[kind] - 1
-            warnings.warn(message + (f" (and {more} more like it)" if more else ""), FormatWarning, 3)
+            warn_caller(message + (f" (and {more} more like it)" if more else ""), FormatWarning)

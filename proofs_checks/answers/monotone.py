@@ -15,6 +15,8 @@ from proofs_checks.exact.numbers import ONE, ZERO, decimal
 from proofs_checks.exact.semidefinite import negative_direction
 from proofs_checks.exact.vectors import Vector
 
+_LISTED = 10
+
 
 @dataclass(frozen=True)
 class Echelon:
@@ -41,8 +43,24 @@ def _integers(vector: list[fmpq]) -> list[fmpq]:
     return [fmpq(v) for v in Vector.of(vector).num]
 
 
-def _listed(vector: list[fmpq]) -> str:
-    return "(" + ", ".join(map(str, vector)) + ")"
+def _shown(witness: list[fmpq]) -> list[fmpq]:
+    """Small integers can be checked by hand. Others are scaled to a length of 1, to nine digits."""
+    if max(map(abs, witness)) < 100:
+        return witness
+    length = fmpq((dot(witness, witness) * 10**18).floor().isqrt(), 10**9)
+    return [v / length for v in witness]
+
+
+def _listed(letter: str, vector: list[fmpq]) -> str:
+    """All of a short vector, or the largest entries of a long one."""
+    sign = "=" if all(v.denominator == 1 for v in vector) else "≈"
+    if len(vector) <= _LISTED:
+        return f"{letter} {sign} ({', '.join(map(decimal, vector))})"
+    places = sorted((j for j, v in enumerate(vector) if v), key=lambda j: -abs(vector[j]))
+    entries = [f"{letter}{j + 1} {sign} {decimal(vector[j])}" for j in sorted(places[:_LISTED])]
+    return f"{letter} with {', '.join(entries) or 'only zeros'}" + (
+        f" and {len(places) - _LISTED} more nonzeros" if places[_LISTED:] else ""
+    )
 
 
 @once
@@ -68,9 +86,10 @@ def convexifier(program: Program) -> Matrix:
     if direction is not None:
         entries = dict(zip(moving, _integers(Z.T.times(direction))))
         d = [entries.get(j, ZERO) for j in range(program.n)]
+        e = _shown(d)
         raise NotMonotoneError(
             f"the objective is not {'convex' if program.sign > 0 else 'concave'}, so the problem is not "
-            f"monotone: dᵀQd = {decimal(dot(d, program.Q.times(d)))} along d = {_listed(d)}, "
+            f"monotone: dᵀQd = {decimal(dot(e, program.Q.times(e)))} along {_listed('d', e)}, "
             "which keeps every equality",
             d,
         )
@@ -92,17 +111,19 @@ def require_monotone(problem: Complementarity) -> None:
     if problem.kind == "lcp":
         if (u := negative_direction(problem.M + problem.M.T)) is not None:
             u = _integers(u)
-            value = decimal(dot(u, problem.M.times(u)))
-            raise NotMonotoneError(f"M is not monotone: uᵀMu = {value} for u = {_listed(u)}", u)
+            e = _shown(u)
+            value = decimal(dot(e, problem.M.times(e)))
+            raise NotMonotoneError(f"M is not monotone: uᵀMu = {value} for {_listed('u', e)}", u)
         return
     Z = Echelon.of(problem.M.beside(problem.N)).kernel
     everything = range(Z.nrows)
     form = Z.select(everything, range(n)) @ Z.select(everything, range(n, 2 * n)).T
     if (weights := negative_direction(form + form.T)) is not None:
         z = _integers(Z.T.times(weights))
+        e = _shown(z)
         raise NotMonotoneError(
-            f"the pair (M, N) is not monotone: Mu + Nv = 0 and uᵀv = {decimal(dot(z[:n], z[n:]))} "
-            f"for u = {_listed(z[:n])} and v = {_listed(z[n:])}",
+            f"the pair (M, N) is not monotone: Mu + Nv = 0 and uᵀv = {decimal(dot(e[:n], e[n:]))} "
+            f"for {_listed('u', e[:n])} and {_listed('v', e[n:])}",
             z,
         )
 
