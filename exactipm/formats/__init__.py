@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from exactipm.formats.detect import by_content, by_name, checked, compression
 from exactipm.formats.notices import FormatWarning, Report
@@ -68,9 +66,7 @@ def read(
     return problem
 
 
-def write(
-    problem: Problem | Mapping[str, Any], path: str | os.PathLike[str], *, format: str | None = None
-) -> None:
+def write(problem: Problem, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Write a file that reads back to an equal problem. The path "-" is standard output.
 
     The format is the extension's unless `format` names one, and JSON by default on standard output.
@@ -80,16 +76,15 @@ def write(
 
     name = os.fsdecode(path)
     report = Report("standard output" if path == "-" else name)
-    if isinstance(problem, Mapping):
-        from exactipm.formats.schema import from_mapping
-
-        problem = from_mapping(problem, given := Report(""), "exact")
-        given.issue()
     if not isinstance(problem, Program | Complementarity):
         raise report.error(None, f"expected a problem to write, not a {type(problem).__name__}")
     format = checked(format) or ("json" if path == "-" else by_name(name))
     if format is None:
         raise report.error(None, "the name does not tell the format; end it in .mps, .qps, .lp or .json")
+    if format != "json" and problem.kind == "convex":
+        from proofs_checks.convex.quadratic import quadratic_program
+
+        problem = quadratic_program(problem) or problem
     if format == "json":
         from exactipm.formats.json_writer import json_text
 

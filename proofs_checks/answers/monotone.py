@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from proofs_checks.answers.problem import Complementarity, Program
 from proofs_checks.exact.errors import NotMonotoneError
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix, Row, dot
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, ZERO, decimal
@@ -27,6 +28,7 @@ class Echelon:
 
     @classmethod
     def of(cls, A: Matrix) -> Echelon:
+        require_room(A.nrows, A.ncols, eliminated=True)
         reduced, rank = A.to_flint().rref()
         R = Matrix.dense(reduced.tolist()[:rank], A.ncols)
         return cls(R, tuple(min(row) for row in R.rows))
@@ -137,6 +139,7 @@ def solved_form(problem: Complementarity) -> tuple[Matrix, list[fmpq], frozenset
         return problem.M, [-v for v in problem.h], frozenset()
     n = problem.n
     swapped = frozenset(range(n)) - set(Echelon.of(problem.N).pivots)
+    require_room(n, 2 * n, eliminated=True)
     E = problem.M.beside(problem.N)
     for_u = E.select(range(n), (n + j if j in swapped else j for j in range(n))).to_flint()
     for_v = E.select(range(n), (j if j in swapped else n + j for j in range(n))).to_flint()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from flint import fmpq
 
-from exactipm.formats import FormatWarning, read, write
+from exactipm import FormatWarning, read, write
 from exactipm.formats.objects import as_problem
 from exactipm.formats.text import read_bytes
 from proofs_checks.exact.errors import InputError
