@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import partial
+from itertools import chain
+from operator import mul
+from typing import Any, Literal, NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from proofs_checks.answers.fields import Fields, texts
 from proofs_checks.answers.monotone import convexifier, require_monotone
 from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program
 from proofs_checks.answers.problem_json import problem_json
 from proofs_checks.exact.errors import CheckError, InputError, NotMonotoneError, require
-from proofs_checks.exact.matrix import dot
+from proofs_checks.exact.matrix import dot, over_one_denominator
 from proofs_checks.exact.numbers import ZERO, excerpt
 from proofs_checks.exact.rank import has_independent_columns
 
 FORMAT, VERSION = "exactipm-certificate", 1
 
 _VECTORS = ("x", "s", "y", "reduced_costs", "farkas", "ray", "strict_x", "strict_y")
+_CONVEX = ("objective_bounds", "convexity", "range_multipliers", "tangents")
 
 
 @dataclass(frozen=True)
@@ -60,17 +64,27 @@ class Certificate:
         return self.to_json() | {"problem": stated}
 
     @classmethod
-    def from_json(cls, data: Fields) -> Certificate:
+    def from_json(cls, data: Fields, others: Collection[str] = _CONVEX) -> Certificate:
+        """Every key is read, and `check` then checks its value. The caller reads "problem" and `others`."""
         data.require_format(FORMAT, VERSION)
         if (status := data.get("status", str)) not in ("optimal", "infeasible", "unbounded"):
             raise InputError(f"{data.where} has the unknown status {excerpt(status)}")
-        return cls(
+        found = cls(
             status,
             data.number("objective") if "objective" in data else None,
             partition=tuple(data.list_of("partition", int)) if "partition" in data else None,
             vertex="vertex" in data and data.get("vertex", bool),
             **{key: data.numbers(key) for key in _VECTORS if key in data},
         )
+        read = {"format", "version", "problem", *others, *found.stated()}
+        for key, value in data.data.items():
+            require(value is not None, f"{excerpt(key)} is null, which states nothing")
+            require(key in read, f"{excerpt(key)}: {excerpt(value)} has no place in a certificate")
+        return found
+
+    def stated(self) -> list[str]:
+        """The fields that claim something. An empty list does, and so does the number 0."""
+        return [key for key, value in vars(self).items() if value is not None and value is not False]
 
     def check(self, problem: Problem) -> None:
         """Raise `CheckError` unless everything in the certificate is true of the problem."""
@@ -80,9 +94,10 @@ class Certificate:
         else:
             require(self.status != "unbounded", "a complementarity problem cannot be unbounded")
             check, *keys = _FOR_LCPS[self.status]
-        for key, value in vars(self).items():
-            stated = value is not None and value is not False
-            require(not stated or key in ("status", *keys), f'"{key}" has no place in this certificate')
+        for key in self.stated():
+            require(key in ("status", *keys), f'"{key}" has no place in this certificate')
+        unused = self.partition is None and (self.strict_x, self.strict_y) != (None, None)
+        require(not unused, '"strict_x" and "strict_y" only prove a partition, and none is stated')
         check(problem, self)
 
 
@@ -94,15 +109,28 @@ def _sized(values: Numbers | None, size: int, name: str) -> Numbers:
 
 def _constraints(p: Program, *values: Sequence[fmpq]) -> Iterator[tuple[Any, ...]]:
     """(name, lower side, upper side, *values) for each column and then each row."""
-    names = [f"column {name}" for name in p.columns] + [f"row {name}" for name in p.rows]
-    return zip(names, p.lower + p.row_lower, p.upper + p.row_upper, *values)
+    return zip(
+        map(partial(_name, p), range(p.n + p.m)), p.lower + p.row_lower, p.upper + p.row_upper, *values
+    )
 
 
-def _require_feasible(p: Program, x: Numbers) -> list[fmpq]:
-    activities = [*x, *p.A.times(x)]
-    for name, low, up, v in _constraints(p, activities):
-        require((low is None or low <= v) and (up is None or v <= up), f"x is not feasible in {name}")
-    return activities
+def _positions(p: Program, x: Numbers, tops: Sequence[fmpz], den: fmpz) -> list[tuple[bool, bool]]:
+    """Checks that x = tops/den is feasible. For each column and row, whether it is at each of its sides."""
+    positions = []
+    rows = (
+        (low and low * den, up and up * den, v)
+        for low, up, v in zip(p.row_lower, p.row_upper, p.A.times_integers(tops))
+    )
+    for k, (low, up, v) in enumerate(chain(zip(p.lower, p.upper, x), rows)):
+        at_lower, at_upper = low is not None and low == v, up is not None and up == v
+        if not ((low is None or at_lower or low < v) and (up is None or at_upper or v < up)):
+            raise CheckError(f"x is not feasible in {_name(p, k)}")
+        positions.append((at_lower, at_upper))
+    return positions
+
+
+def _name(p: Program, k: int) -> str:
+    return f"column {p.columns[k]}" if k < p.n else f"row {p.rows[k - p.n]}"
 
 
 def gradient(p: Program, x: Sequence[fmpq]) -> list[fmpq]:
@@ -113,28 +141,52 @@ def objective(p: Program, x: Sequence[fmpq]) -> fmpq:
     return p.constant + dot(p.c, x) + dot(x, p.Q.times(x)) / 2
 
 
-def reduced_costs(p: Program, x: Sequence[fmpq], y: Sequence[fmpq]) -> Numbers:
-    return tuple(a - b for a, b in zip(gradient(p, x), p.A.T.times(y)))
+class Optimum(NamedTuple):
+    """What follows from an optimal pair. It gives a partition only if it is strictly complementary."""
+
+    objective: fmpq
+    reduced_costs: Numbers
+    partition: tuple[int, ...] | None
+
+
+def optimum_at(p: Program, x: Numbers, y: Numbers) -> Optimum:
+    """Checks the optimality conditions. Sums are taken over one denominator, since a long gcd is slow."""
+    known = p.__dict__.get("_optimum")  # tuples cannot change, and a solver asks just before the check does
+    if known is not None and known[0] is x and known[1] is y and type(x) is type(y) is tuple:
+        return known[2]
+    (xs, x_den), (ys, y_den) = over_one_denominator(x), over_one_denominator(y)
+    positions, Qx, Ay = _positions(p, x, xs, x_den), p.Q.times_integers(xs), p.A.combination(ys)
+    den = x_den.lcm(y_den) if p.Q.nonzeros else y_den
+    x_factor, y_factor = den // x_den, den // y_den
+    tops = (c * den + q * x_factor - a * y_factor for c, q, a in zip(p.c, Qx, Ay))
+    costs = tuple(v and v / den for v in tops)
+    inside, strict, sign = [], True, p.sign
+    for k, ((at_lower, at_upper), dual) in enumerate(zip(positions, chain(costs, y))):
+        if dual:
+            if not (at_lower if (dual > 0) == (sign > 0) else at_upper):
+                raise CheckError(f"{_name(p, k)} has a dual value, but is not at that bound")
+        elif not (at_lower or at_upper):
+            inside.append(k)
+        else:
+            strict &= at_lower and at_upper
+    linear, quadratic = sum(map(mul, p.c, xs), ZERO), sum((q * v for q, v in zip(Qx, xs) if q), ZERO)
+    value = p.constant + (linear + quadratic / (2 * x_den)) / x_den
+    found = Optimum(value, costs, tuple(inside) if strict else None)
+    p.__dict__["_optimum"] = (x, y, found)
+    return found
+
+
+def reduced_costs(p: Program, x: Numbers, y: Numbers) -> Numbers:
+    return optimum_at(p, x, y).reduced_costs
 
 
 def partition_at(p: Program, x: Numbers, y: Numbers) -> tuple[int, ...] | None:
-    """Checks the optimality conditions. Returns the partition if the pair is strictly complementary."""
-    inside, strict = [], True
-    rows = _constraints(p, _require_feasible(p, x), reduced_costs(p, x, y) + y)
-    for k, (name, low, up, v, dual) in enumerate(rows):
-        if dual:
-            side = low if dual * p.sign > 0 else up
-            require(side is not None and side == v, f"{name} has a dual value, but is not at that bound")
-        elif (low is None or low < v) and (up is None or v < up):
-            inside.append(k)
-        else:
-            strict &= low is not None and low == up
-    return tuple(inside) if strict else None
+    return optimum_at(p, x, y).partition
 
 
 def is_vertex(p: Program, x: Numbers) -> bool:
     """Whether the constraints that are tight at x fix it."""
-    tight = [v in (low, up) for _, low, up, v in _constraints(p, [*x, *p.A.times(x)])]
+    tight = list(map(any, _positions(p, x, *over_one_denominator(x))))
     block = p.A.select((i for i in range(p.m) if tight[p.n + i]), (j for j in range(p.n) if not tight[j]))
     return bool(has_independent_columns(block))
 
@@ -145,9 +197,9 @@ def _optimal(p: Program, c: Certificate) -> None:
     except NotMonotoneError:
         raise CheckError("the objective is not convex, so the optimality conditions prove nothing") from None
     x, y = _sized(c.x, p.n, "x"), _sized(c.y, p.m, "y")
-    partition = partition_at(p, x, y)
-    require(c.objective == objective(p, x), "the objective is not the value at x")
-    require(c.reduced_costs == reduced_costs(p, x, y), "the reduced costs are not c + Qx − Aᵀy")
+    value, costs, partition = optimum_at(p, x, y)
+    require(c.objective == value, "the objective is not the value at x")
+    require(c.reduced_costs == costs, "the reduced costs are not c + Qx − Aᵀy")
     if c.strict_x is not None or c.strict_y is not None:
         partition = partition_at(p, _sized(c.strict_x, p.n, "strict_x"), _sized(c.strict_y, p.m, "strict_y"))
     require(
@@ -173,7 +225,7 @@ def _infeasible(p: Program, c: Certificate) -> None:
 
 def _unbounded(p: Program, c: Certificate) -> None:
     x, d = _sized(c.x, p.n, "x"), _sized(c.ray, p.n, "ray")
-    _require_feasible(p, x)
+    _positions(p, x, *over_one_denominator(x))
     for name, low, up, v in _constraints(p, [*d, *p.A.times(d)]):
         require((low is None or v >= 0) and (up is None or v <= 0), f"the ray leaves the bounds of {name}")
     require(p.sign * dot(d, p.Q.times(d)) <= 0, "the objective curves back along the ray")

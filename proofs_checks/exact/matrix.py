@@ -12,15 +12,16 @@ from flint import fmpq, fmpq_mat, fmpz
 from proofs_checks.exact.numbers import ZERO
 
 Row = dict[int, fmpq]
+_NOTHING = (fmpz(0), fmpz(1))
 
 
 def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
     """Numerators over the least common denominator. Sums of them pay for no long gcd."""
-    pairs = [(v.numerator, v.denominator) for v in values]
+    pairs = [(v.numerator, v.denominator) if v else _NOTHING for v in values]
     factors = dict.fromkeys(part for _, part in pairs)
     den = reduce(fmpz.lcm, factors, fmpz(1))
     factors = {part: den // part for part in factors}
-    return [top * factors[part] for top, part in pairs], fmpz(den)
+    return [top and top * factors[part] for top, part in pairs], fmpz(den)
 
 
 def dot(u: Iterable[fmpq], v: Iterable[fmpq]) -> fmpq:
@@ -38,7 +39,8 @@ class Matrix:
     @classmethod
     def of(cls, rows: Iterable[Mapping[int, fmpq | int]], ncols: int) -> Matrix:
         """From rows given as {column: entry}; zeros are dropped."""
-        return cls(tuple({j: fmpq(v) for j, v in row.items() if v} for row in rows), ncols)
+        exact = ({j: v if type(v) is fmpq else fmpq(v) for j, v in row.items() if v} for row in rows)
+        return cls(tuple(exact), ncols)
 
     @classmethod
     def dense(cls, rows: Iterable[Sequence[fmpq | int]], ncols: int) -> Matrix:
@@ -74,15 +76,22 @@ class Matrix:
 
     def times(self, x: Sequence[fmpq]) -> list[fmpq]:
         """The product with a vector."""
-        known, product = self.__dict__.get("_last", (None, ()))
-        if known is not x:
-            tops, den = over_one_denominator(x)
-            product = [
-                sum(map(mul, row.values(), map(tops.__getitem__, row)), ZERO) / den for row in self.rows
-            ]
-        if isinstance(x, tuple):  # it cannot change, and a certificate's checks ask for it several times
-            self.__dict__["_last"] = (x, product)
-        return list(product)
+        tops, den = over_one_denominator(x)
+        return [v and v / den for v in self.times_integers(tops)]
+
+    def times_integers(self, x: Sequence[fmpz]) -> list[fmpq]:
+        """The product with a vector of integers. However long they are, its denominators are short."""
+        at = x.__getitem__
+        return [sum(map(mul, row.values(), map(at, row)), ZERO) if row else ZERO for row in self.rows]
+
+    def combination(self, weights: Sequence[fmpz]) -> list[fmpq]:
+        """The sum of the rows with these integer weights. A row of weight 0 costs nothing."""
+        total = [ZERO] * self.ncols
+        for weight, row in zip(weights, self.rows):
+            if weight:
+                for j, v in row.items():
+                    total[j] += v * weight
+        return total
 
     def select(self, rows: Iterable[int], columns: Iterable[int] | None = None) -> Matrix:
         """The submatrix on these rows and columns, renumbered in the order given."""
