@@ -1,12 +1,17 @@
+import math
 import random
+from operator import add
 
 import pytest
 from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import exactipm
 from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.linalg.lifting import Equations
+from exactipm.solver.linalg.modular import PRIME
+from exactipm.solver.linalg.reconstruction import denominator
 from proofs_checks.exact.matrix import Matrix
 
 
@@ -42,3 +47,47 @@ def test_a_dense_singular_system_with_a_long_solution():
     assert solve(A, [*b[:-1], b[-1] + 1]) is None
     with pytest.raises(LimitReached):
         solve(A, b, Clock(0))
+
+
+POWERS = st.builds(lambda k, sign: sign * fmpq(2) ** k, st.integers(-400, 400), st.sampled_from([1, -1]))
+NEAR_PRIMES = st.builds(
+    lambda base, k, shift: fmpq(base) ** k + shift,
+    st.sampled_from([PRIME, 2**61 - 1, 2**61]),
+    st.integers(-3, 3),
+    st.integers(-1, 1),
+)
+STRUCTURED = st.one_of(st.integers(-1, 1).map(fmpq), POWERS, NEAR_PRIMES, st.builds(add, POWERS, POWERS))
+
+
+@settings(max_examples=150)
+@given(st.integers(1, 4), st.integers(1, 4), st.data())
+def test_structured_numbers_neither_hang_nor_hide_a_solution(m, n, data):
+    rows = [[data.draw(STRUCTURED) for _ in range(n + 1)] for _ in range(m)]
+    A, b = Matrix.dense([row[:n] for row in rows], n), [row[n] for row in rows]
+    x = solve(A, b, Clock(30))
+    assert (x is not None) == (A.to_flint().rank() == Matrix.dense(rows, n + 1).to_flint().rank())
+    assert x is None or A.times(x) == b
+
+
+def test_a_determinant_that_the_prime_divides():
+    A = Matrix.dense([[1, 1], [1, 1 + PRIME]], 2)
+    assert solve(A, [fmpq(0), fmpq(1)]) == [fmpq(-1, PRIME), fmpq(1, PRIME)]
+
+
+@pytest.mark.parametrize("bits", [5, 61, 700, 9000])
+@pytest.mark.parametrize("base", [PRIME, 2**61 - 1])
+def test_a_fraction_is_recovered_from_twice_its_length(bits, base):
+    draw, modulus = random.Random(bits), base ** ((2 * bits + 24) // 60 + 1)
+    pairs = [
+        (draw.getrandbits(bits), draw.getrandbits(bits) | 1),
+        (1, 2**bits),
+        (1 - 2**bits, 2 ** (bits // 2) + 1),
+    ]
+    for top, bottom in pairs:
+        if math.gcd(bottom, base) == 1:
+            assert denominator(top * pow(bottom, -1, modulus), modulus) == fmpq(top, bottom).denominator
+
+
+def test_the_long_and_winding_path_that_is_full_of_powers_of_two():
+    problem = exactipm.generate("long-and-winding", 4, bits=8)
+    assert exactipm.solve(problem, time_limit=60).objective == 0

@@ -12,48 +12,34 @@ from operator import itemgetter, mul, sub
 from flint import fmpq, fmpz
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.modular import PRIME, Basis
+from exactipm.solver.linalg.modular import PRIME, Basis, other_prime
+from exactipm.solver.linalg.reconstruction import denominator
 from proofs_checks.exact.matrix import Row
 from proofs_checks.exact.vectors import Vector
 
 
-def _denominator(residue: fmpz, modulus: fmpz) -> fmpz | None:
-    """The denominator of a fraction with this residue, if one is far shorter than chance would make it."""
-    a, b, p, q = modulus, residue % modulus, fmpz(0), fmpz(1)
-    room = modulus.bit_length() - 24
-    while b.bit_length() + q.bit_length() > room:
-        if not b:
-            return None
-        quotient, remainder = divmod(a, b)
-        a, b, p, q = b, remainder, q, p - quotient * q
-    return abs(q)
-
-
-def _assemble(digits: Sequence[Sequence[int]]) -> list[fmpz]:
-    """Σ digits[k]·p^k for each variable, by halves."""
+def _assemble(digits: Sequence[Sequence[int]], prime: int) -> list[fmpz]:
+    """Σ digits[k]·prime^k for each variable, by halves."""
     if len(digits) <= 16:
         totals = list(digits[-1])
         for row in digits[-2::-1]:
-            totals = [total * PRIME + digit for total, digit in zip(totals, row)]
+            totals = [total * prime + digit for total, digit in zip(totals, row)]
         return list(map(fmpz, totals))
     half = len(digits) // 2
-    base = fmpz(PRIME) ** half
-    return [low + high * base for low, high in zip(_assemble(digits[:half]), _assemble(digits[half:]))]
+    base, lows, highs = fmpz(prime) ** half, _assemble(digits[:half], prime), _assemble(digits[half:], prime)
+    return [low + high * base for low, high in zip(lows, highs)]
 
 
 def _reconstruct(residues: list[fmpz], modulus: fmpz, den: fmpz) -> Vector | None:
-    half, longest, numerators = modulus >> 1, modulus.bit_length() - 12, []
+    """The vector with these residues, if its numerators and its denominator are all below √modulus."""
+    half, longest, found = modulus >> 1, modulus.bit_length() // 2, []
     for residue in residues:
-        top = (residue * den + half) % modulus - half
-        if top.bit_length() > longest:  # the probe's denominator lacks a factor of this entry's
-            extra = _denominator(top, modulus)
-            if extra is None or extra == 1:
+        while (top := (residue * den + half) % modulus - half).bit_length() > longest:
+            extra = denominator(int(top), int(modulus))  # den lacks a factor of this entry's denominator
+            if extra is None or extra == 1 or (den := den * extra).bit_length() > longest:
                 return None
-            return (
-                _reconstruct(residues, modulus, den * extra) if (den * extra).bit_length() < longest else None
-            )
-        numerators.append(top)
-    return Vector(numerators, den)
+        found.append((top, den))
+    return Vector((top * (den // own) for top, own in found), den)
 
 
 class _Block:
@@ -73,8 +59,8 @@ class _Block:
             )
             equations.append(equation)
             self._sides.append(side * den)
-        self._basis = Basis(equations, sizes, clock)
-        self.free = sorted(set(range(len(place))) - set(self._basis.columns))
+        self._equations, self._sizes = equations, sizes
+        self._basis = Basis(equations, sizes, PRIME, clock)
         self._entries = list(chain.from_iterable(row.values() for row in equations))
         self._columns = itemgetter(*chain.from_iterable(equations), 0)
         self._ends = itemgetter(0, *accumulate(map(len, equations)))
@@ -85,7 +71,16 @@ class _Block:
 
     def solve(self, values: Mapping[int, fmpq]) -> list[fmpq] | None:
         """The solution with the free variables at these values, or None if the equations have none."""
-        n, free = len(self.variables), set(self.free)
+        solution = self._lift(values)
+        # A prime that divides a minor hides some of the rank, and then rows seem to contradict each other.
+        if solution is None and self._basis.prime == PRIME and len(self._basis.columns) < len(self.variables):
+            self._basis = Basis(self._equations, self._sizes, other_prime(self._equations), self._clock)
+            solution = self._lift(values)
+        return solution
+
+    def _lift(self, values: Mapping[int, fmpq]) -> list[fmpq] | None:
+        n, prime = len(self.variables), self._basis.prime
+        free = set(range(n)) - set(self._basis.columns)
         fixed = Vector.of(values[j] if k in free else 0 for k, j in enumerate(self.variables))
         sides = Vector.of(self._sides) - Vector(self._times(fixed.num), fixed.den)
         residual, digits, probe, modulus = list(map(int, sides.num)), [], fmpz(0), fmpz(1)
@@ -94,17 +89,17 @@ class _Block:
             self._clock.check()
             digit = self._basis.solve(residual, n)
             remainders = list(map(sub, residual, self._times(digit)))
-            residual = [v // PRIME for v in remainders]
-            if sum(remainders) != PRIME * sum(residual):
+            residual = [v // prime for v in remainders]
+            if sum(remainders) != prime * sum(residual):
                 return None  # a row outside the basis is not satisfied
             digits.append(array("q", digit))
             probe += sum(map(mul, weights, digit)) * modulus
-            modulus *= PRIME
+            modulus *= prime
             if len(digits) < attempt:
                 continue
             attempt += 1 + attempt // 3
-            den = _denominator(probe, modulus)
-            x = None if den is None else _reconstruct(_assemble(digits), modulus, den)
+            den = denominator(int(probe), int(modulus))
+            x = None if den is None else _reconstruct(_assemble(digits, prime), modulus, fmpz(den))
             if x is not None and list(self._times(x.num)) == [v * x.den for v in sides.num]:
                 return list(Vector(x.num, x.den * sides.den) + fixed)
 

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import hashlib
 import heapq
 from collections.abc import Sequence
 from operator import mul
 
-from flint import nmod_mat
+from flint import fmpz, nmod_mat
 
 from exactipm.solver.budget import Clock
 
-PRIME = 2**61 - 1
+PRIME = 0x1B7E151628AED30B  # of 61 bits, and near no power of two
 _THRESHOLD = 0.02  # a pivot is at least this share of its row's largest weighted entry
 _DENSE_LENGTH, _DENSE_SHARE = 30, 12  # the rest goes dense once its sparsest row is this long and this full
+
+
+def other_prime(equations: Sequence[dict[int, int]]) -> int:
+    """A prime drawn from the equations' own digits, so that no choice of them makes it divide a minor."""
+    text = " ".join(hex(v) for row in equations for v in row.values())
+    candidate = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 3 | 1 << 60 | 1
+    while not fmpz(candidate).is_prime():
+        candidate += 2
+    return candidate
 
 
 def _pivot_columns(matrix: nmod_mat) -> list[int]:
@@ -33,9 +43,10 @@ class Basis:
     """
 
     def __init__(
-        self, equations: Sequence[dict[int, int]], sizes: Sequence[dict[int, float]], clock: Clock
+        self, equations: Sequence[dict[int, int]], sizes: Sequence[dict[int, float]], prime: int, clock: Clock
     ) -> None:
-        rows = {i: {j: r for j, v in row.items() if (r := v % PRIME)} for i, row in enumerate(equations)}
+        self.prime = prime
+        rows = {i: {j: r for j, v in row.items() if (r := v % prime)} for i, row in enumerate(equations)}
         shadows = [{j: size[j] for j in row} for row, size in zip(rows.values(), sizes)]
         columns: dict[int, set[int]] = {}
         for i, row in rows.items():
@@ -63,20 +74,20 @@ class Basis:
             row, shadow = rows.pop(i), shadows[i]
             for k in row:
                 columns[k].remove(i)
-            inverse, pivot = pow(row.pop(j), -1, PRIME), shadow.pop(j) or 1.0
+            inverse, pivot = pow(row.pop(j), -1, prime), shadow.pop(j) or 1.0
             self._upper.append((i, j, inverse, list(row), list(row.values())))
             if columns[j]:
                 clock.check()
                 entries, factors = [(k, v, shadow[k]) for k, v in row.items()], []
                 for other in columns[j]:
                     target, copy = rows[other], shadows[other]
-                    factor, ratio = target.pop(j) * inverse % PRIME, copy.pop(j) / pivot
+                    factor, ratio = target.pop(j) * inverse % prime, copy.pop(j) / pivot
                     factors.append((other, factor))
                     for k, v, size in entries:
                         if k not in target:
-                            target[k], copy[k] = -factor * v % PRIME, -ratio * size
+                            target[k], copy[k] = -factor * v % prime, -ratio * size
                             columns[k].add(other)
-                        elif residue := (target[k] - factor * v) % PRIME:
+                        elif residue := (target[k] - factor * v) % prime:
                             target[k] = residue
                             copy[k] -= ratio * size
                         else:
@@ -98,11 +109,12 @@ class Basis:
         self._dense_columns: list[int] = []
         if not rows:
             return
+        prime = self.prime
         weight = {j: max(abs(shadows[i][j]) for i in column) for j, column in columns.items() if column}
         order, tail = sorted(weight, key=weight.__getitem__, reverse=True), list(rows)
 
         def block(these: list[int], those: list[int]) -> nmod_mat:
-            return nmod_mat(len(these), len(those), [rows[i].get(j, 0) for i in these for j in those], PRIME)
+            return nmod_mat(len(these), len(those), [rows[i].get(j, 0) for i in these for j in those], prime)
 
         whole = block(tail, order)
         self._dense_columns = [order[k] for k in _pivot_columns(whole)]
@@ -112,16 +124,16 @@ class Basis:
 
     def solve(self, sides: list[int], n: int) -> list[int]:
         """Residues of the n variables that satisfy the basis rows; the variables outside the basis are 0."""
-        sides, x = list(sides), [0] * n
+        sides, x, prime = list(sides), [0] * n, self.prime
         for i, factors in self._lower:
-            if value := sides[i] % PRIME:
+            if value := sides[i] % prime:
                 for other, factor in factors:
                     sides[other] -= factor * value
         if self._dense_rows:
-            column = nmod_mat(len(self._dense_rows), 1, [sides[i] % PRIME for i in self._dense_rows], PRIME)
+            column = nmod_mat(len(self._dense_rows), 1, [sides[i] % prime for i in self._dense_rows], prime)
             for j, residue in zip(self._dense_columns, (self._inverse * column).entries()):
                 x[j] = int(residue)
         at = x.__getitem__
         for i, j, inverse, others, entries in self._upper:
-            x[j] = (sides[i] - sum(map(mul, entries, map(at, others)))) * inverse % PRIME
+            x[j] = (sides[i] - sum(map(mul, entries, map(at, others)))) * inverse % prime
         return x
