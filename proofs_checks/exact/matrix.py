@@ -9,6 +9,7 @@ from operator import mul
 
 from flint import fmpq, fmpq_mat, fmpz
 
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.numbers import ZERO
 
 Row = dict[int, fmpq]
@@ -108,9 +109,11 @@ class Matrix:
         return Matrix(tuple(rows), self.ncols + other.ncols)
 
     def tolist(self) -> list[list[fmpq]]:
+        require_room(self.nrows, self.ncols)
         return [[row.get(j, ZERO) for j in range(self.ncols)] for row in self.rows]
 
     def to_flint(self) -> fmpq_mat:
+        require_room(self.nrows, self.ncols)
         result = fmpq_mat(self.nrows, self.ncols)
         for i, j, v in self.entries():
             result[i, j] = v

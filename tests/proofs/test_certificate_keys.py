@@ -15,7 +15,7 @@ def outcome(saved):
 
 
 def at_a_vertex():
-    return exactipm.solve({"c": [1, 1], "A": [[1, 1]], "b": [2]}, vertex=True).certificate
+    return exactipm.solve({"c": [1, 1], "A_eq": [[1, 1]], "b_eq": [2]}, vertex=True).certificate
 
 
 @pytest.fixture(scope="module", params=["vertex", "infeasible", "unbounded", "not-strict"])

@@ -10,6 +10,7 @@ from operator import mul
 from flint import fmpz, nmod_mat
 
 from exactipm.solver.budget import Clock
+from proofs_checks.exact.limits import require_room
 
 PRIME = 0x1B7E151628AED30B  # of 61 bits, and near no power of two
 _THRESHOLD = 0.02  # a pivot is at least this share of its row's largest weighted entry
@@ -116,6 +117,7 @@ class Basis:
         def block(these: list[int], those: list[int]) -> nmod_mat:
             return nmod_mat(len(these), len(those), [rows[i].get(j, 0) for i in these for j in those], prime)
 
+        require_room(len(tail), len(order))
         whole = block(tail, order)
         self._dense_columns = [order[k] for k in _pivot_columns(whole)]
         full = len(self._dense_columns) == len(tail)
