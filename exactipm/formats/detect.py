@@ -11,7 +11,8 @@ _FORMATS = {"mps": "mps", "qps": "mps", "lp": "lp", "json": "json"}
 _COMPRESSIONS = (".gz", ".bz2", ".xz")
 _OPENING = (
     r"(?:\s++|(?:[*\\]|//|```)[^\n]*+|/\*(?s:.*?)\*/)*+"
-    r"(?:(?P<json>[{\[])|(?P<mps>(?:name|rows|objsense?|objname)\b)|(?P<lp>m(?:in|ax)(?:imi[sz]e|imum)?\b))"
+    r"(?:(?P<json>[{\[])|(?P<mps>(?:name|rows|objsense?|objname)\b)"
+    r"|(?P<lp>(?:prob(?:lem)?\s++\S++\s++)?m(?:in|ax)(?:imi[sz]e|imum)?\b))"
 )
 
 

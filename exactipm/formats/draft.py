@@ -17,6 +17,8 @@ from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ZERO, excerpt
 
 _CUSTOMARY_INFINITY = fmpq(10**30)
+_INFINITE_BOUNDS = [fmpq(10**k) for k in (20, 21, 100, 150)]
+_LARGEST = fmpq(10**308)  # about the largest double
 
 
 def unsupported(what: str) -> InputError:
@@ -61,15 +63,14 @@ class Draft:
                 f"{what} declares integer variables; use --relax (relax=True) to solve the relaxation"
             )
 
-    def right_side(self, text: str) -> Side:
-        """A side of a row. An exact problem may mean a huge one literally, so that is not passed over."""
+    def side(self, text: str, of_row: bool) -> Side:
+        """A side of a row, or a bound. An exact problem may mean a huge one literally, so that is not passed
+        over, unless it is a size that programs write for infinity."""
         value = self.numerals.side(text)
-        if (
-            isinstance(value, float)
-            and not infinity(text)
-            and abs(self.numerals[text]) != _CUSTOMARY_INFINITY
-        ):
-            self.warn("huge", f"{excerpt(text)} has a size of 1e20 or more and is read as infinite")
+        if isinstance(value, float) and not infinity(text):
+            size = abs(self.numerals[text])
+            if size != _CUSTOMARY_INFINITY and (of_row or not (size in _INFINITE_BOUNDS or size > _LARGEST)):
+                self.warn("huge", f"{excerpt(text)} has a size of 1e20 or more and is read as infinite")
         return value
 
     def bound(self, name: str, lower: Side | None, upper: Side | None) -> None:

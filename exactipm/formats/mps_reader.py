@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
+from exactipm.formats.dialects import is_glpk_mps
 from exactipm.formats.draft import Draft, finite, unsupported
 from exactipm.formats.mps_layout import UNSUPPORTED, Section, fixed_fields, fixed_name, sections
 from exactipm.formats.notices import Report
@@ -49,7 +50,7 @@ def _is_comment(word: str) -> bool:
 class _Reader(Draft):
     def __init__(self, text: str, report: Report, relax: bool, fixed: bool) -> None:
         super().__init__(text, report, relax)
-        self.fixed = fixed
+        self.fixed, self.is_glpk = fixed, is_glpk_mps(text)
         self.progress = 0  # sections begun
         self.objective: str | None = None
         self.objective_line = 0
@@ -144,11 +145,16 @@ class _Reader(Draft):
         self.sense, self.sense_stated = "max" if word.upper().startswith("MAX") else "min", True
 
     def _check_sense_comment(self, preamble: Section) -> None:
-        """PuLP records a maximization only in a comment, which no solver obeys."""
-        for number, line in enumerate(preamble.lines, 1):
-            if line.upper().startswith("*SENSE:MAX") and not self.sense_stated:
-                message = "only a comment says to maximize; without OBJSENSE it is min"
-                self.report.warn(number, "sense", f'{message}. Use --sense max (sense="max") to maximize')
+        """PuLP records a maximization only in a comment, which no solver obeys, and GLPK not at all."""
+        for number, line in enumerate([] if self.sense_stated else preamble.lines, 1):
+            if line.upper().startswith("*SENSE:MAX"):
+                cause = "only a comment says to maximize"
+            elif self.is_glpk and line.startswith("* Format:"):
+                cause = "GLPK leaves the sense out of its MPS files"
+            else:
+                continue
+            advice = 'Say which with --sense max or --sense min (sense="max" or sense="min")'
+            self.report.warn(number, "sense", f"{cause}; without OBJSENSE it is min. {advice}")
 
     def _objective_name(self, section: Section) -> None:
         if self.objective is not None:
@@ -281,7 +287,7 @@ class _Reader(Draft):
                     self.numerals.side(text)
                     continue
                 constant = name == objective and keyword == "RHS"
-                value = self.numerals[text] if constant else self.right_side(text)
+                value = self.numerals[text] if constant else self.side(text, of_row=True)
                 if name in values:
                     if type(value) is not type(values[name][0]) or value != values[name][0]:
                         raise InputError(f"row {excerpt(name)} has two different values in {keyword}")
@@ -319,7 +325,7 @@ class _Reader(Draft):
             current, name = fields[0] or current, fields[1]
             if name not in self.columns:
                 raise InputError(f"the column {excerpt(name)} is not declared in COLUMNS")
-            value = self.numerals.side(fields[2]) if len(fields) == 3 else None
+            value = self.side(fields[2], of_row=False) if len(fields) == 3 else None
             if not self._in_first_set("BOUNDS", current):
                 continue
             if kind in ("BV", "LI", "UI"):
@@ -382,7 +388,10 @@ class _Reader(Draft):
             b, self.line = sides.get(name) or (ZERO, self.line)
             if kind == "N":
                 if name == objective:
-                    self.c, self.constant = self.entries[name], -b
+                    self.c, self.constant = self.entries[name], b if self.is_glpk else -b
+                    if b and self.is_glpk:
+                        message = "GLPK wrote the file, so this is the objective's constant"
+                        self.warn("constant", f"{message}; other solvers give it the opposite sign")
                 if name in ranges:
                     self.report.warn(
                         ranges[name][1], "range", f"the range of N row {excerpt(name)} is ignored"

@@ -42,6 +42,11 @@ class Report:
             self._first[kind] = self._located(place, message)
         self._counts[kind] = self._counts.get(kind, 0) + 1
 
+    def include(self, other: Report) -> None:
+        """Take on the warnings of an attempt that had a report of its own, and kinds of its own."""
+        self._first |= other._first
+        self._counts |= other._counts
+
     def forget(self, kind: str | None = None) -> None:
         """Take back the warnings of one kind, or all."""
         for known in [known for known in self._first if kind in (None, known)]:

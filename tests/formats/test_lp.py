@@ -127,7 +127,7 @@ def test_warnings_say_which_reading_was_taken(parse, text, message, field, value
         (lp(tail="SOS\n s: S1:: x:1"), "line 5.*SOS"),
         (lp(tail="Semi-Continuous\n x"), "line 5.*semi-continuous"),
         (lp(rows="x >= 1").replace("End", ""), "line 4.*truncated"),
-        ("/* plan */\nmax: 3x + 2y;\nc1: x + y <= 4;\n", "line 1.*lp_solve"),
+        ("/* plan */\nmax: 3x + 2y;\nc1: x + y <= 4;\n", "line 2.*lp_solve"),
         ("min: x;\nx >= 1;", "line 1.*lp_solve"),
     ],
 )
