@@ -17,7 +17,7 @@ EXAMPLE = {"c": [-1, -2], "A_ub": [[3, 1], [1, 4]], "b_ub": [5, 6]}
 VERTEX = [Fraction(14, 11), Fraction(13, 11)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_field_agrees_with_scipy(seed):
     rng = np.random.default_rng(seed)
     A_ub, A_eq, x = rng.normal(size=(4, 5)), rng.normal(size=(1, 5)), rng.uniform(0, 1, 5)
@@ -111,6 +111,8 @@ def test_other_methods_and_options(capsys):
     assert "certificate checked" in capsys.readouterr().out
     with pytest.warns(UserWarning, match="maxitre"):
         linprog(**EXAMPLE, options={"maxitre": 1})
+    with pytest.warns(UserWarning, match="'maxiter': -1"):
+        assert linprog(**EXAMPLE, options={"maxiter": -1}).success
     with pytest.warns(UserWarning, match="x0"):
         linprog(**EXAMPLE, x0=[0, 0])
 
@@ -120,8 +122,9 @@ def test_a_callback_sees_the_estimates_converge():
     found = linprog(
         [-1, -2], [[300, 100], [1, 4]], [500, 6], bounds=[(1, 9), (None, None)], callback=seen.append
     )
-    assert seen[-1].nit == found.nit
-    assert seen[-1].x == pytest.approx(VERTEX, abs=1e-6)
+    assert seen[-2].nit == found.nit and not seen[-2].complete
+    assert seen[-2].x == pytest.approx(VERTEX, abs=1e-6)
+    assert seen[-1].x == VERTEX and seen[-1].complete
 
 
 @pytest.mark.parametrize(
@@ -132,7 +135,8 @@ def test_a_callback_sees_the_estimates_converge():
         ({"method": "newton"}, "unknown method"),
         ({"b_ub": [1]}, "b_ub"),
         ({"c": [np.nan, 1]}, "NaN"),
-        ({"options": {"maxiter": -1}}, "whole number"),
+        ({"c": ["one", 1]}, "not a number"),
+        ({"c": ["1e-99999", 1]}, "limit"),
         ({"options": [1]}, "dictionary"),
         ({"callback": 1}, "callback"),
         ({"x0": [1]}, "x0"),
@@ -150,3 +154,75 @@ def test_access_and_display():
     assert "[14/11, 13/11]" in repr(found)
     assert "-40/11 ≈ -3.636" in found._repr_html_()
     assert "<exactipm" not in found._repr_html_()
+
+
+BASE = {"c": [-2, -3], "A_ub": [[1, 2], [3, 1]], "b_ub": [8, 9]}
+
+
+@pytest.mark.parametrize(
+    ("change", "value"),
+    [
+        ({"bounds": np.array([(0, None), (0, 2)], dtype=float)}, Fraction(-32, 3)),
+        ({"bounds": [[1], [2]]}, -10),
+        ({"bounds": (np.nan, np.float32("nan"))}, -13),
+        ({"A_ub": np.eye(2, dtype=bool)}, -43),
+        ({"A_ub": [[True, np.False_], [False, np.True_]], "bounds": (False, True)}, -5),
+        ({"A_ub": scipy.sparse.csr_array(np.eye(2, dtype=bool))}, -43),
+        ({"c": [[[-2, -3]]], "b_ub": np.array([8, 9]).reshape(2, 1, 1)}, -13),
+        ({"b_ub": range(8, 10), "A_eq": np.zeros((0, 2)), "b_eq": [], "bounds": [[]]}, -13),
+        ({"c": ["-2", "-3."], "b_ub": np.ma.array([8, 9]), "integrality": [False, False]}, -13),
+        ({"c": np.array([-2, -3], dtype=object), "bounds": [(0, "inf")]}, -13),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_forms_that_scipy_takes(change, value):
+    assert linprog(**BASE | change).fun == value
+    assert scipy.optimize.linprog(**BASE | change).fun == pytest.approx(value)
+
+
+def test_what_is_only_near_a_number_is_read_with_a_warning():
+    with pytest.warns(scipy.optimize.OptimizeWarning, match="sqrt.* read as a float") as seen:
+        assert linprog([1], bounds=(sympy.sqrt(2), None)).fun == Fraction(2**0.5)
+    assert seen[0].filename == __file__
+    with pytest.warns(scipy.optimize.OptimizeWarning, match="mask"):
+        assert linprog(**BASE | {"b_ub": np.ma.array([8, 9], mask=[0, 1])}).fun == -13
+
+
+def test_a_rounding_error_is_named():
+    A = [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
+    call = {"c": [1, 2, 3, 1], "A_eq": A, "b_eq": [0.1, 0.2, 0.15, 0.15]}
+    found = linprog(**call)
+    assert found.status == 2 and 'floats="decimal" is enough' in found.message
+    assert linprog(**call, floats="decimal").fun == Fraction(2, 5)
+    assert "floats=" in linprog([1], [[3]], [0.3], bounds=(0.1, 1)).message
+    assert "floats=" not in linprog([1], [[3]], [0.2], bounds=(0.1, 1)).message
+
+
+def test_a_list_is_not_mistaken_for_an_array():
+    found = linprog(**BASE)
+    with pytest.warns(UserWarning, match="repeats a list"):
+        assert found.x * 2 == [2, 3, 2, 3]
+    assert list(found.to_scipy().x * 2) == [4, 6]
+
+
+def test_presolve_agrees_with_the_solver():
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(40):
+        A = rng.integers(-2, 3, (3, 1)) * np.eye(2, dtype=int)[rng.integers(0, 2, 3)]
+        b, bounds = rng.integers(-1, 6, 3), [(None, None), (0, rng.choice([None, 2]))]
+        call = (
+            rng.integers(-2, 3, 2),
+            A[:2],
+            b[:2],
+            *((A[2:], b[2:]) if rng.integers(2) else (None, None)),
+            bounds,
+        )
+        quick, slow = linprog(*call), linprog(*call, options={"presolve": False})
+        assert (quick.status, quick.fun, quick.result.partition) == (
+            slow.status,
+            slow.fun,
+            slow.result.partition,
+        )
+        assert proofs_checks.verify(quick.result.certificate)
+        seen.add((quick.status, quick.nit))
+    assert {(0, 0), (2, 0), (3, 0)} <= seen

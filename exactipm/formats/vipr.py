@@ -104,7 +104,8 @@ def _constraints(p: Program) -> list[_Constraint]:
         stated = [(sense, suffix, side) for sense, suffix, side in sides if side is not None]
         for sense, suffix, side in stated:
             found.append(_Constraint(k, name + suffix * (k < p.n or len(stated) > 1), sense, side, row))
-    return found
+    # Some versions of viprchk refuse a file with no constraint.
+    return found or [_Constraint(p.n, "trivial", "G", ZERO, {})]
 
 
 def _multipliers(constraints: Sequence[_Constraint], duals: Sequence[fmpq], sign: int) -> dict[int, fmpq]:
@@ -112,7 +113,7 @@ def _multipliers(constraints: Sequence[_Constraint], duals: Sequence[fmpq], sign
     return {
         k: duals[c.owner]
         for k, c in enumerate(constraints)
-        if c.sense in ("E", "G" if sign * duals[c.owner] > 0 else "L")
+        if c.owner < len(duals) and c.sense in ("E", "G" if sign * duals[c.owner] > 0 else "L")
     }
 
 

@@ -80,7 +80,7 @@ def check(text):
 
 def text_of(problem):
     result = exactipm.solve(problem)
-    return vipr_text(result.problem, result._certificate)
+    return vipr_text(result.problem, result._outcome.certificate)
 
 
 def random_lp(seed):
@@ -114,7 +114,7 @@ def test_random_lps():
         result = exactipm.solve(problem)
         seen.add((result.status, problem["sense"]))
         if result.status != "unbounded":
-            text = vipr_text(result.problem, result._certificate)
+            text = vipr_text(result.problem, result._outcome.certificate)
             value = result.status == "optimal" and result.objective - problem["constant"]
             assert check(text) == ("infeas" if result.status == "infeasible" else (value, value))
             assert text.isascii()
@@ -154,6 +154,11 @@ def test_other_kinds_are_refused_by_name(problem, name):
 
     with pytest.raises(exactipm.InputError, match=f"only LPs, and this is {name}"):
         require_lp(as_problem(problem))
+
+
+def test_a_problem_with_no_constraint_gets_a_trivial_one():
+    text = text_of({"c": [0], "bounds": [None, None]})
+    assert check(text) == (0, 0) and "CON 1 0" in text
 
 
 def test_an_unbounded_lp_has_no_file():

@@ -97,3 +97,9 @@ def test_infeasible_by_rounding(problem, mode):
 )
 def test_a_plain_contradiction_gets_no_hint_and_costs_no_solve(problem):
     assert hint(problem, solve=None) is None
+
+
+def test_a_loose_bound_does_not_pass_a_real_gap_off_as_rounding():
+    assert (
+        hint({"c": [1, 1], "A_ub": [[-0.1, 0]], "b_ub": [-0.1000001], "bounds": [[0, 1], [0, 1e12]]}) is None
+    )

@@ -1,0 +1,82 @@
+"""`linprog`: the arguments and result fields of scipy.optimize.linprog, with exact values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from exactipm.attempt import Attempt
+from exactipm.formats.objects import vector
+from exactipm.results.result import Course, Result
+from exactipm.results.rounding_hints import infeasibility_hint
+from exactipm.results.steps import Step
+from exactipm.scipy_style import arguments
+from exactipm.scipy_style.fields import LinprogResult, estimate, outcome
+from exactipm.scipy_style.presolve import presolved
+from exactipm.solver.options import Options
+from proofs_checks.answers.problem import Program
+from proofs_checks.exact.errors import InputError
+
+__all__ = ["LinprogResult", "linprog"]
+
+
+def _run(problem: Program, options: Options, on_step: Callable[[Step], None] | None = None) -> Result:
+    attempt = Attempt(options)
+    return attempt.run(lambda: attempt.set_up(problem, options, None), on_step)
+
+
+def linprog(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    method: str = "highs",
+    callback: Callable[[LinprogResult], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: Any = None,
+    integrality: Any = None,
+    *,
+    floats: str = "exact",
+) -> LinprogResult:
+    """Minimize cᵀx subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds, exactly.
+
+    The fields are scipy's, with Fractions in lists, and `to_scipy()` rounds them to floats in arrays. The
+    field `result` is the checked `Result`, with its certificate. As in scipy, every method name but
+    "interior-point" gives a vertex if there is one. exactipm's own method names are taken too. `options`
+    may have maxiter, time_limit, presolve and disp; scipy's others are accepted and change nothing.
+    `callback` gets the current estimate after each step, and then the optimum. `x0` is not used. A float
+    means its exact binary value, unless `floats` is "decimal" or "fraction".
+    """
+    name, given = arguments.method_name(method), arguments.usable_options(options or {})
+    settings = arguments.solver_options(name, given, callback is not None)  # which starts the clock
+    if any(vector(arguments.entries(integrality, "integrality"), "integrality")):
+        if name == "highs" or name not in arguments.SCIPY_METHODS:
+            raise InputError(
+                "integer variables are not supported; leave out integrality to solve the relaxation"
+            )
+        arguments.warn(f"integrality is ignored, as it is by scipy's method {name!r}")
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function")
+    problem = arguments.program(c, A_ub, b_ub, A_eq, b_eq, bounds, floats)
+    if x0 is not None:
+        if len(vector(arguments.entries(x0, "x0"), "x0")) != problem.n:
+            raise InputError(f"x0 must have {problem.n} entries, as c has")
+        arguments.warn("x0 is ignored, because the method makes its own start")
+    may_presolve = settings.method is None and given.get("presolve") in (None, True)
+    if may_presolve and (certificate := presolved(problem)):
+        result = Result(problem, certificate, "", Course(), None)
+    else:
+        result = _run(problem, settings, callback and (lambda step: callback(estimate(problem, step))))
+    hint = None
+    if result.status == "infeasible":
+        plain = replace(settings, method=None, vertex=False)
+        hint = infeasibility_hint(problem, result.farkas, lambda other: _run(other, plain))
+    if given.get("disp"):
+        print(result)
+    found = outcome(problem, result, hint)
+    if callback is not None and found.success:
+        callback(LinprogResult(outcome(problem, result, hint), phase=2, complete=True))
+    return found
