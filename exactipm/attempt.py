@@ -45,8 +45,8 @@ class Attempt:
         check_outputs([options.trace, partial_name(options.trace), options.certificate], inputs)
         self._options = options
         self._early = Outcome(None, None, ledger=Ledger() if audited else None)  # before there is a job
-        self._job: Job | None = None
-        self.finished: Result | None = None
+        self.job: Job | None = None
+        self._finished: Result | None = None
 
     def set_up(self, problem: Problem, options: Options, claims: Iterable[Claim] | None) -> Job:
         """`make_job`, in such a way that a result names the problem even if a limit comes first."""
@@ -66,33 +66,33 @@ class Attempt:
         return result
 
     def _work(self, set_up: Callable[[], Job], on_step: OnStep | None) -> Result:
-        self._job = set_up()
-        steps = iter(self._job)
+        self.job = set_up()
+        steps = iter(self.job)
         try:
             for step in steps:
                 if on_step is not None:
                     on_step(step)
         finally:
             getattr(steps, "close", lambda: None)()  # it has the trace open
-        self.finished = result = self._job.result()
+        self._finished = result = self.job.result()
         if (output := self._options.certificate) is not None and result.status != "limit":
             _save(result, output)
         return self._completed(result)
 
     def so_far(self, reason: str) -> Result:
         """The result if the run stopped here. It has no answer until the claims on the whole run are decided."""
-        if self.finished is not None:
-            return self._completed(self.finished)
-        last = self._early if self._job is None else self._job.result()._outcome
+        if self._finished is not None:
+            return self._completed(self._finished)
+        last = self._early if self.job is None else self.job.result()._outcome
         return self._completed(Result(last.problem, None, reason, last.course, last.ledger))
 
     def stopped(self, reason: str) -> Result:
         """`so_far`, after an exception that may have left the job between two states."""
         with suppress(Exception):
             return Clock(0).bounded(lambda: self.so_far(reason))
-        if self._job is not None and self._early.ledger is not None:
-            self._early = replace(self._early, ledger=self._job.ledger)
-        self._job = None
+        if self.job is not None and self._early.ledger is not None:
+            self._early = replace(self._early, ledger=self.job.ledger)
+        self.job = None
         return self.so_far(reason)
 
     def _completed(self, result: Result) -> Result:

@@ -13,7 +13,7 @@ from proofs_checks.exact.text import printable
 SYMBOLS = (
     "The gap is g = xᵀs, the sum of the products fᵢ = xᵢsᵢ of the n pairs, and μ = g/n. A step aims at σμ and "
     "has the length α, or θ for a predictor; α̂ is the length that reaches the boundary. z = (x, s). "
-    "A + marks the next iterate, and a * the solution."
+    "The marks ₊, ₋ and * are for the next iterate, the one before, and the solution."
 )
 
 _LAST = "In the last step, "
@@ -21,7 +21,7 @@ _LAST = "In the last step, "
 _WORDS: dict[str, str | dict[Any, str]] = {
     "not_applicable": "Nothing was measured: {}.",
     "because": "That is because {}.",
-    "order": "The observed order is {}: the power to which the last step raised the gap's ratio.",
+    "order": "The observed order, ln(g₊/g)/ln(g/g₋) at the last three gaps, is {}; 1 is linear and 2 quadratic.",
     "convergence": {
         "linear": "The gap falls merely linearly.",
         "superlinear": "The gap falls superlinearly.",

@@ -27,7 +27,7 @@ INTERRUPTS = (signal.SIGINT, signal.SIGTERM)
 REASON = "<the reason for the stop>"  # in last words, this is replaced
 INTERRUPTED = "the run was interrupted"
 
-_GRACE = 2.0  # seconds in which the child may end by itself
+_GRACE = 1.5  # seconds in which the child may end by itself
 _pipe: int | None = None  # to the parent
 
 

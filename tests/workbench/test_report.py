@@ -20,7 +20,7 @@ from exactipm.workbench.pages.replayed import Replayed
 from proofs_checks import verify
 
 CUBE = generate("klee-minty", 2)
-TAGS = "html head meta title style body h1 h2 h3 p b div span figure figcaption table tr th td"
+TAGS = "html head meta title style body h1 h2 h3 p b div span figure figcaption table tr th td ul li"
 TAGS += " svg text path polyline polygon circle"
 LP = {"kind": "lp", "c": [1, 2]}
 STANDARD = {"kind": "lp", "c": [-2, -1, 0, 0], "A_eq": [[1, 0, 1, 0], [4, 1, 0, 1]], "b_eq": [5, 25]}

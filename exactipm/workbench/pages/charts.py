@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -26,6 +27,7 @@ class Series:
     points: Sequence[tuple[float, float | None]]
     colour: str = BLUE
     style: Literal["line", "path", "rule", "dashes", "dots", "rings", "area"] = "line"
+    radius: float = 4  # of a ring; rings of different sizes do not hide each other
 
     @property
     def known(self) -> list[XY]:
@@ -54,7 +56,7 @@ def _marks(series: Series, pieces: list[list[XY]]) -> Iterator[str]:
             yield f'<{tag} points="{points}" stroke="{colour}" stroke-linejoin="round" {look}/>'
     dotted = style in ("dots", "rings") or (style == "line" and sum(map(len, pieces)) <= _DOTTED_UP_TO)
     look = {
-        "rings": f'r="4" fill="none" stroke="{colour}" stroke-width="1.5"',
+        "rings": f'r="{series.radius}" fill="none" stroke="{colour}" stroke-width="1.5"',
         "dots": f'r="2.6" fill="{colour}"',
     }.get(style, f'r="2" fill="{colour}"')
     spots = (point for piece in pieces if dotted or len(piece) == 1 for point in piece)
@@ -70,6 +72,17 @@ def _legend(series: Iterable[Series]) -> str:
         return f'<span><svg viewBox="0 0 20 10" aria-hidden="true">{marks}</svg>{text(one.label)}</span>'
 
     return f'<div class="legend">{"".join(entry(one) for one in series if one.label and one.known)}</div>'
+
+
+def _multiples(points: Iterable[XY]) -> Iterator[str]:
+    """How many points share a spot, where one ring stands for several."""
+    spots: Counter[XY] = Counter()
+    for (x, y), count in Counter((round(x), round(y)) for x, y in points).items():
+        near = ((x + i, y + j) for i in range(-2, 3) for j in range(-2, 3))
+        spots[next((spot for spot in near if spot in spots), (x, y))] += count
+    for (x, y), count in spots.items():
+        if count > 1:
+            yield f'<text class="count" x="{x}" y="{y - 7}" text-anchor="middle">×{count}</text>'
 
 
 def draw(series: Sequence[Series], x: Axis, y: Axis, size: tuple[int, int] = (370, 240)) -> str:
@@ -98,6 +111,7 @@ def draw(series: Sequence[Series], x: Axis, y: Axis, size: tuple[int, int] = (37
     for one in series:
         runs = groupby(one.points, key=lambda point: point[1] is not None)
         parts += _marks(one, [[pixel(a, b) for a, b in run if b is not None] for known, run in runs if known])
+        parts += _multiples(pixel(*point) for point in one.known) if one.style == "rings" else ()
     name = text(f"{y.label or 'slack'} against {x.label or 'step'}")
     svg = f'<svg viewBox="0 0 {size[0]} {size[1]}" role="img" aria-label="{name}">{"".join(parts)}</svg>'
     return svg + _legend(series)

@@ -11,16 +11,16 @@ _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:1200px;margin:0 auto;
 padding:16px 24px 48px;overflow-wrap:anywhere}
 h1{font-size:24px;margin:8px 0 2px}h2{font-size:18px;margin:28px 0 8px}h3{font-size:15px;margin:0 0 2px}
-p{margin:4px 0}p,figcaption{color:#4b5666}figure{margin:0}figcaption{font-size:13px;margin-top:2px}
+p,ul{margin:4px 0}p,figcaption{color:#4b5666}figure{margin:0}figcaption{font-size:13px;margin-top:2px}
 .banner{margin:12px 0 18px;padding:8px 14px;border-radius:6px;border:2px solid}
 .banner p{color:inherit}.banner b{font-size:17px}
 .good{color:#14532d;background:#eef9f1;border-color:#9fd3af}
 .bad{color:#fff;background:#b3261e;border-color:#7d1712}
 .open{color:#3d2b00;background:#ffd966;border-color:#b98900}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(330px,100%),1fr));gap:22px 24px}
-.grid.small{grid-template-columns:repeat(auto-fill,minmax(210px,1fr));gap:12px 18px;margin-top:10px}
+p+.grid{margin-top:14px}.grid.small{grid-template-columns:repeat(auto-fill,minmax(210px,1fr));gap:12px 18px;margin-top:10px}
 body>h3{margin-top:16px}.small h3{font-size:13px}
-svg{display:block;width:100%;height:auto}svg text{font-size:11px;fill:#4b5666}
+svg{display:block;overflow:visible;width:100%;height:auto}svg text{font-size:11px;fill:#4b5666}svg .count{font-size:9px;paint-order:stroke;stroke:#fff;stroke-width:2px}
 .legend{font-size:12px;display:flex;flex-wrap:wrap;gap:0 12px}
 .legend svg{display:inline-block;width:20px;height:10px;margin-right:4px}
 .scroll{overflow-x:auto;margin:6px 0}
@@ -42,6 +42,10 @@ def element(tag: str, value: object) -> str:
 
 def paragraphs(lines: Iterable[str]) -> str:
     return "".join(element("p", line) for line in lines)
+
+
+def listed(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(element('li', item) for item in items)}</ul>"
 
 
 def tone(exit_status: int) -> str:

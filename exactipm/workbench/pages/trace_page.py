@@ -6,25 +6,32 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from exactipm.results.display import number
+from exactipm.results.display import closing, entries, number
+from exactipm.results.measurements import SYMBOLS, sentences
+from exactipm.results.outcome import Outcome
 from exactipm.workbench.pages import trace_plots as plots
-from exactipm.workbench.pages.markup import banner, document, element, grid, paragraphs, table
+from exactipm.workbench.pages.markup import banner, document, element, figure, grid, listed, paragraphs, table
 from exactipm.workbench.pages.polytope import polytope
 from exactipm.workbench.pages.replayed import Replayed
 from proofs_checks.audit.auditor import OUTCOMES, Ledger
+from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.convex.certificate import ConvexCertificate
 from proofs_checks.exact.numbers import decimal
 from proofs_checks.replay import Replay
 
+_ENTRIES = 20  # of each vector of the answer
 
-def _setting(replay: Replay) -> str:
+
+def _setting(replay: Replay) -> list[str]:
     run = replay.run
     kind = "Convex program" if replay.problem.kind == "convex" else replay.problem.kind.upper()
-    bound = "" if run.bound is None else f"; the bound for a gap of 2^-L is {run.bound} iterations"
-    return (
-        f"{kind} in {replay.problem.n} variables. {run.rules.name} in "
-        f"{run.settings.arithmetic} arithmetic on n = {run.n} pairs, L = {run.system.size.L}{bound}."
+    bound = (
+        "" if run.bound is None else f" The method needs at most {run.bound} iterations for a gap of 2^-L."
     )
+    return [
+        f"{kind} in {replay.problem.n} variables. {run.rules.name} in {run.settings.arithmetic} arithmetic "
+        f"iterates on n = {run.n} pairs (x, s), whose equations take L = {run.system.size.L} bits.{bound}"
+    ]
 
 
 def _answer(replay: Replay) -> str:
@@ -37,9 +44,19 @@ def _answer(replay: Replay) -> str:
     return f"The certificate was checked: {found.status}{value}."
 
 
-def _assumes_convexity(replay: Replay) -> bool:
-    found = replay.certificate
-    return isinstance(found, ConvexCertificate) and found.convexity is not None and not found.convexity.proved
+def _outcome(replayed: Replayed) -> Outcome:
+    """It has a certificate only if the replay got as far as checking one."""
+    if (replay := replayed.replay) is None:
+        return Outcome(None, None)
+    certificate = replay.certificate if replayed.broken is None else None
+    return Outcome(replay.problem, certificate, ledger=replay.ledger)
+
+
+def _vectors(outcome: Outcome) -> Iterator[str]:
+    for title, shown, more in entries(outcome, _ENTRIES):
+        rows = [[name, number(value, 30)] for name, value in shown]
+        caption = f"And {more} more, which are in the trace's last line." if more else ""
+        yield figure(title.removesuffix(":"), table([["name", "value"], *rows], 2) if rows else "", caption)
 
 
 def _banner(replayed: Replayed) -> str:
@@ -62,7 +79,7 @@ def _banner(replayed: Replayed) -> str:
         "undecided": "UNDECIDED: a claim could not be decided",
         "incomplete": "INCOMPLETE: this trace proves no answer",
     }[status]
-    if status == "verified" and _assumes_convexity(replay):
+    if status == "verified" and _outcome(replayed).condition:
         return banner(3, "CONDITIONAL: the steps are verified, but convexity is only assumed", details)
     return banner(replayed.exit_status, headline, [*reasons, *details])
 
@@ -78,11 +95,13 @@ def _ledger(ledger: Ledger) -> str:
 
 
 def _sections(replayed: Replayed, replay: Replay) -> Iterator[str]:
-    legs, figures = replayed.legs, []
+    legs, figures, outcome = replayed.legs, [], _outcome(replayed)
+    if vectors := list(_vectors(outcome)):
+        yield element("h2", "The answer") + grid(vectors)
+    yield element("h2", "The run") + paragraphs([SYMBOLS])
     if replayed.plane is not None:
         embedded = replay.run.recipe.embedding != "none"
-        answer = replay.certificate if replayed.broken is None else None
-        figures.append(polytope(replayed.plane, [leg.path for leg in legs], answer, embedded))
+        figures.append(polytope(replayed.plane, [leg.path for leg in legs], outcome.certificate, embedded))
     if any(leg.samples for leg in legs):
         figures += [plots.gap(legs), plots.order(legs), plots.sigma(legs), plots.alpha(legs)]
         figures += [plots.bit_growth(legs), plots.decrease(legs), *plots.sigma_within_range(legs)]
@@ -94,11 +113,21 @@ def _sections(replayed: Replayed, replay: Replay) -> Iterator[str]:
         )
         yield grid(slack, small=True)
     yield element("h2", "Ledger") + _ledger(replay.ledger)
+    notes = [
+        "A claim is n/a, not applicable, where its assumptions are not met. L_H is Hadamard's bit length, "
+        "which is at most L and says when rounding must succeed."
+    ]
+    yield paragraphs(notes if replayed.broken else [*notes, closing(outcome)])
     if measured := replay.ledger.measured:
-        rows = [
-            [id, "; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in m.items())] for id, m in measured.items()
-        ]
-        yield element("h2", "Measured, not proved") + table([["claim", "measurement"], *rows], 2)
+        yield element("h2", "Measured, not proved")
+        yield paragraphs(["These statements are about limits, which no finite run can decide."])
+        for id, found in measured.items():
+            claim = CATALOGUE.get(id)
+            yield element("h3", id if claim is None else f"{id} ({claim.source})")
+            yield paragraphs([] if claim is None else [claim.statement])
+            said = {} if id == "core.order" else measured.get("core.order", {})  # many claims repeat it
+            new = {key: value for key, value in found.items() if said.get(key) != value}
+            yield listed(sentences(new or found, own=claim is None))
     values = replay.run.parameters | {
         "guard_bits": replay.run.settings.guard_bits,
         "stop": replay.run.settings.stop,
@@ -114,9 +143,9 @@ def trace_page(path: str) -> tuple[str, int]:
     name = (replay.problem.name if replay is not None else "") or "Trace"
     parts = [element("h1", name), _banner(replayed)]
     if replay is not None:
-        parts.insert(1, paragraphs([_setting(replay)]))
+        parts.append(paragraphs(_setting(replay)))
         parts += _sections(replayed, replay)
     word = replayed.outcome[0]
-    if word == "verified" and replay is not None and _assumes_convexity(replay):
+    if word == "verified" and _outcome(replayed).condition:
         return document(f"CONDITIONAL: {name}", parts), 0
     return document(f"{word.upper()}: {name}", parts), replayed.exit_status

@@ -63,7 +63,7 @@ def _fit(method: str, rows: Sequence[Row]) -> Fit:
     used = [row for row in rows if row.exit_status == 0 and row.iterations and row.n and row.L]
     groups = defaultdict(list)  # runs at one (n, L) are one point, so that repeats do not feign precision
     for row in used:
-        groups[math.log(row.n), math.log(row.L)].append(row)
+        groups[math.log(row.n or 1), math.log(row.L or 1)].append(row)
     n, L = [point[0] for point in groups], [point[1] for point in groups]
     iterations = [fmean(math.log(row.iterations or 1) for row in group) for group in groups.values()]
     bounds = [fmean(math.log(row.bound or 1) for row in group) for group in groups.values()]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import threading
-from dataclasses import replace
+from typing import Any
 
 from exactipm import __version__
-from exactipm.api import complete
+from exactipm.attempt import Attempt
 from exactipm.workbench.logarithms import log10
 from exactipm.workbench.sweep.plan import Case
-from exactipm.workbench.sweep.rows import OUT_OF_TIME, Row
+from exactipm.workbench.sweep.rows import COLUMNS, OUT_OF_TIME, Row
 from proofs_checks.audit.embedding import conditions, input_size
 from proofs_checks.exact.errors import CheckError, InputError
 from proofs_checks.exact.numbers import power_of_two
@@ -32,13 +32,12 @@ def measure(case: Case) -> Row:
 
 
 def _row(case: Case) -> Row:
-    job = case.job()
-    result, run = complete(job), job.run
-    out_of_time = (result.reason or "").startswith("the time limit")
-    earlier, target, last = job.iterations - run.iterations, power_of_two(-result.L), log10(run.point.g)
-    notes = [*result.failures[:1], *result.undecided[:1], OUT_OF_TIME if out_of_time else result.reason]
-    if earlier and not out_of_time:
-        notes.append(f"{earlier} iterations came before a restart")
+    options = case.options
+    attempt = Attempt(options, audited=True)
+    result = attempt.run(lambda: case.job(options))
+    reason = result.reason or ""
+    out_of_time = reason.startswith("the time limit")
+    notes = [*result.failures[:1], *result.undecided[:1], OUT_OF_TIME if out_of_time else reason]
 
     def count(outcome: str) -> int:
         return sum(counts[outcome] for counts in result.claims.values())
@@ -46,28 +45,25 @@ def _row(case: Case) -> Row:
     def longest(part: str) -> int | None:
         return max((bits[part] for bits in result.bits), default=None)
 
-    row = Row(
-        *case.key,
-        input_n=len(conditions(job.problem).q),
-        input_L=input_size(job.problem).L,
-        n=run.n,
-        L=result.L,
-        L_H=result.L_H,
-        status=result.status,
-        iterations=result.iterations,
-        iterations_to_L=next((k for k, gap in enumerate(run.gaps) if gap <= target), None),
-        bound=result.iteration_bound,
-        gap_bits=None if last is None else round(-last * math.log2(10), 1),
-        start_bits=run.start.bits,
-        iterate_bits=longest("iterate"),
-        direction_bits=longest("direction"),
-        order=result.order,
-        held=count("held"),
-        failed=count("failed"),
-        undecided=count("undecided"),
-        note="; ".join(filter(None, notes)),
-    )
-    if out_of_time:  # how far the run got says more about the machine than about the method
-        row = replace(row, iterations=None, iterations_to_L=None, bound=None, gap_bits=None, order=None)
-        row = replace(row, start_bits=None, iterate_bits=None, direction_bits=None, held=None)
-    return row
+    cells: dict[str, Any] = dict.fromkeys(COLUMNS) | case.key._asdict()
+    cells |= {"status": result.status, "failed": count("failed"), "undecided": count("undecided")}
+    if (job := attempt.job) is not None:
+        run = job.run
+        cells |= {"input_n": len(conditions(job.problem).q), "input_L": input_size(job.problem).L}
+        cells |= {"n": run.n, "L": result.L, "L_H": result.L_H}
+    if job is not None and not out_of_time:  # then how far it got says more about the machine than the method
+        target, last = power_of_two(-run.system.size.L), log10(run.point.g)
+        if earlier := result.iterations - run.iterations:
+            notes.append(f"{earlier} iterations came before a restart")
+        cells |= {
+            "iterations": result.iterations,
+            "iterations_to_L": next((k for k, gap in enumerate(run.gaps) if gap <= target), None),
+            "bound": result.iteration_bound,
+            "gap_bits": None if last is None else round(-last * math.log2(10), 1),
+            "start_bits": run.start.bits,
+            "iterate_bits": longest("iterate"),
+            "direction_bits": longest("direction"),
+            "order": result.order,
+            "held": count("held"),
+        }
+    return Row(**cells | {"note": "; ".join(filter(None, notes))})

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from exactipm import __version__
-from exactipm.api import make_job
+from exactipm.attempt import make_job
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from exactipm.workbench.families import checked_bits, generate
 from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import LimitReached
 from proofs_checks.exact.numbers import power_of_two
 
 TO_L = "2^-L"  # as the gap: each run goes on to the target of its own bound
@@ -46,13 +49,17 @@ class Case:
     given: Mapping[str, Any]
     parameters: Mapping[str, str]
 
-    def job(self) -> Job:
+    @property
+    def options(self) -> Options:
+        """Each time anew, with a clock that starts then."""
+        return replace(_options(self.given, self.parameters), method=self.key.method)
+
+    def job(self, options: Options) -> Job:
         key = self.key
         problem = generate(key.family, key.size, bits=key.bits, seed=key.seed)
-        options = replace(_options(self.given, self.parameters), method=key.method)
         job = make_job(problem, options, [])
         if self.given.get("gap") == TO_L:
-            job = make_job(problem, replace(options, gap=power_of_two(-job.run.system.size.L)), [])
+            job = make_job(problem, replace(options, gap=power_of_two(-job.result().L)), [])
         return job
 
 
@@ -114,5 +121,6 @@ def plan(
         for member, method in product(members, sorted(set(methods)))
     ]
     for case in cases[: len(set(methods))]:
-        case.job()
+        with suppress(LimitReached):
+            (own := case.options).clock.bounded(partial(case.job, own))
     return cases

@@ -22,7 +22,8 @@ _NUMBERS = {"int": (int, r"[0-9]{1,300}"), "float": (float, r"-?[0-9]{1,30}(\.[0
 class Row:
     """The fields are the table's columns; docs/guide-complexity.md explains them.
 
-    n and L belong to the system that was iterated on, as in the theorems. Nothing here depends on a clock,
+    n and L belong to the system that was iterated on, as in the theorems; a run that met a limit in its
+    set-up has none. Nothing here depends on a clock,
     except whether a time limit was reached.
     """
 
@@ -33,11 +34,11 @@ class Row:
     method: str
     options: str
     version: str
-    input_n: int
-    input_L: int
-    n: int
-    L: int
-    L_H: int
+    input_n: int | None
+    input_L: int | None
+    n: int | None
+    L: int | None
+    L_H: int | None
     status: str
     iterations: int | None
     iterations_to_L: int | None

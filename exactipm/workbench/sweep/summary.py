@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator, Sequence
 
-from exactipm.results.display import aligned, printable
+from exactipm.results.display import aligned, wrapped
 from exactipm.workbench.sweep.fit import Exponent, Fit, fits
-from exactipm.workbench.sweep.rows import Row
+from exactipm.workbench.sweep.rows import Row, exit_status
+from proofs_checks.exact.text import printable
 
-_SHOWN = (
-    "method",
-    "status",
-    "size",
-    "bits",
-    "seed",
-    "n",
-    "L",
-    "iterations",
-    "bound",
-    "iterate_bits",
-    "order",
+_SHOWN = ("size", "bits", "seed", "n", "L", "iterations", "bound", "iterate_bits", "order")
+FIT_KEY = (
+    "An exponent is fitted to the iterations, with its standard error, and to the method's bound. The last two "
+    "columns have the exponents of the two classical bounds."
 )
 
 
@@ -74,10 +66,10 @@ def remarks(rows: Sequence[Row]) -> Iterator[str]:
 def outcome(rows: Sequence[Row]) -> str:
     failed, undecided = sum(row.failed for row in rows), sum(row.undecided for row in rows)
     limits = sum(row.status == "limit" for row in rows)
-    return (
-        f"{len(rows)} runs, {limits} stopped by a limit; verdicts: {sum(row.held or 0 for row in rows)} held, "
-        f"{failed} failed, {undecided} undecided"
-    )
+    if not (status := exit_status(rows)):
+        return f"Everything held: {sum(row.held or 0 for row in rows)} verdicts in {len(rows)} runs."
+    word = "FAILED" if status == 1 else "UNDECIDED" if undecided else "INCOMPLETE"
+    return f"{word}: {len(rows)} runs, {limits} at a limit; verdicts: {failed} failed, {undecided} undecided."
 
 
 def troubles(rows: Sequence[Row]) -> Iterator[str]:
@@ -88,9 +80,16 @@ def troubles(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def text(rows: Sequence[Row]) -> str:
-    lines = [f"{rows[0].family}, {rows[0].options}", "", *aligned(cells(rows, _SHOWN), left=2)]
+    lines = wrapped(f"{rows[0].family}, {rows[0].options}")
+    shown = ["status"] * any(row.status != "optimal" for row in rows) + list(_SHOWN)
     for fit in fits(rows):
-        lines += ["", fit_title(fit), *(f"  {line}" for line in aligned(fit_cells(fit), left=1))]
-        lines += [textwrap.fill(c, 100, initial_indent="  ", subsequent_indent="  ") for c in fit.cautions]
-    lines += ["", *(textwrap.fill(remark, 100, break_on_hyphens=False) for remark in remarks(rows))]
-    return "\n".join([*lines, "", *troubles(rows), outcome(rows)])
+        own = [row for row in rows if row.method == fit.method]
+        lines += [
+            "",
+            *wrapped(fit_title(fit)),
+            *(f"  {line}" for line in aligned(cells(own, shown), left=0)),
+        ]
+        lines += ["", *(f"  {line}" for line in aligned(fit_cells(fit), left=1))]
+        lines += [line for caution in fit.cautions for line in wrapped(caution, "  ")]
+    lines += ["", *(line for remark in (FIT_KEY, *remarks(rows)) for line in wrapped(remark, later="")), ""]
+    return "\n".join(lines + [line for end in (*troubles(rows), outcome(rows)) for line in wrapped(end)])
