@@ -11,6 +11,7 @@ from typing import Any
 
 from exactipm.formats.detect import compression
 from exactipm.formats.files import Output, check_outputs, unwritable, write_output
+from exactipm.formats.vipr import is_vipr, require_lp, vipr_text
 from exactipm.results.outcome import Outcome
 from exactipm.results.result import Result
 from exactipm.results.steps import Step
@@ -21,7 +22,7 @@ from exactipm.solver.tracefile import partial_name
 from proofs_checks.answers.problem import Problem
 from proofs_checks.audit.auditor import Ledger
 from proofs_checks.audit.statement import Claim
-from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.errors import InputError, NotMonotoneError
 from proofs_checks.exact.limits import LimitReached
 
 OnStep = Callable[[Step], None]
@@ -29,6 +30,21 @@ OnStep = Callable[[Step], None]
 
 def make_job(problem: Problem, options: Options, claims: Iterable[Claim] | None) -> Job:
     """`claims` is None for a plain solve."""
+    if options.certificate is not None and is_vipr(options.certificate):
+        require_lp(problem)
+    try:
+        if problem.kind == "convex":
+            from exactipm.polynomials import job_for_expression
+
+            return job_for_expression(problem, options, claims, _job_as_it_stands)
+        return _job_as_it_stands(problem, options, claims)
+    except NotMonotoneError as error:
+        from exactipm.results.rounding_hints import explained
+
+        raise explained(problem, error) from None
+
+
+def _job_as_it_stands(problem: Problem, options: Options, claims: Iterable[Claim] | None) -> Job:
     if options.vertex and problem.kind != "lp":
         raise InputError("only an LP is sure to have an optimal vertex, so `vertex` is for LPs")
     if problem.kind == "convex":
@@ -47,6 +63,7 @@ class Attempt:
         self._early = Outcome(None, None, ledger=Ledger() if audited else None)  # before there is a job
         self.job: Job | None = None
         self._finished: Result | None = None
+        self.on_answer: Callable[[], None] = lambda: None  # called if there is more to do once it is found
 
     def set_up(self, problem: Problem, options: Options, claims: Iterable[Claim] | None) -> Job:
         """`make_job`, in such a way that a result names the problem even if a limit comes first."""
@@ -76,8 +93,21 @@ class Attempt:
             getattr(steps, "close", lambda: None)()  # it has the trace open
         self._finished = result = self.job.result()
         if (output := self._options.certificate) is not None and result.status != "limit":
-            _save(result, output)
+            self.on_answer()
+            _save(result._outcome, output)
+        if result.status == "infeasible" and result.problem is not None:
+            from exactipm.results.rounding_hints import infeasibility_hint
+
+            self.on_answer()
+            hint = infeasibility_hint(result.problem, result._exact("farkas"), self._plain_result)
+            result._outcome = replace(result._outcome, hint=hint)
         return self._completed(result)
+
+    def _plain_result(self, problem: Problem) -> Result:
+        job = plain_job(problem, Options(time_limit=self._options.time_limit, clock=self._options.clock))
+        for _ in job:
+            pass
+        return job.result()
 
     def so_far(self, reason: str) -> Result:
         """The result if the run stopped here. It has no answer until the claims on the whole run are decided."""
@@ -102,10 +132,15 @@ class Attempt:
         return result
 
 
-def _save(result: Result, output: Output) -> None:
+def _save(outcome: Outcome, output: Output) -> None:
+    problem, found = outcome.problem, outcome.certificate
+    assert problem is not None and found is not None
     output.failure = f"{output.name} was not written, for the run was stopped first"
     try:
-        write_output(output.name, json.dumps(result.certificate) + "\n", compression(output.name))
+        text = (
+            vipr_text(problem, found) if is_vipr(output) else json.dumps(found.with_problem(problem)) + "\n"
+        )
+        write_output(output.name, text, compression(output.name))
     except InputError as error:
         output.failure = str(error)
     except OSError as error:

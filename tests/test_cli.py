@@ -9,10 +9,18 @@ import pytest
 from support import DATA, ROOT
 
 from exactipm.cli import COMMANDS, main
+from exactipm.cli.parser import EXAMPLES, parser_for
 from proofs_checks import verify
 from proofs_checks.catalogue import CATALOGUE
 
 BAKERY = str(DATA / "bakery.mps")
+PULP_MAX = str(ROOT / "tests" / "faults" / "pulp_max.mps")
+ASSUMED = {
+    "variables": ["x", "y", "z"],
+    "objective": "x^4 + x*x*y*y + y^4 - z",
+    "A_eq": [[1, 1, 1]],
+    "b_eq": [1],
+}
 
 
 @pytest.fixture
@@ -112,13 +120,46 @@ def test_convert_keeps_the_answer(run):
         assert json.loads(run("solve", name, "--json")[1])["objective"] == "1171969/2269"
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_explains_every_option_and_has_an_example(command, capsys):
+    (commands,) = parser_for(COMMANDS, command)._subparsers._group_actions
+    parser = commands.choices[command]
+    assert [action.dest for action in parser._actions if not action.help] == []
+    assert "example:NAME" in (text := parser.format_help()) and f"\n  exactipm {command} " in text
+    for words in map(str.split, EXAMPLES[command]):
+        assert parser_for(COMMANDS, words[0]).parse_args(words).run
+
+
 @pytest.mark.parametrize(
-    "words", [["--help"], *([command, "--help"] for command in COMMANDS), ["audit", BAKERY]]
+    ("words", "objective"),
+    [(["solve"], "0"), (["solve", "--sense", "max"], "90"), (["audit", "--sense", "max"], "90")],
 )
-def test_help_and_a_small_audit_load_no_heavy_library(words):
+def test_the_sense_can_be_given(run, words, objective):
+    assert json.loads(run(*words, PULP_MAX, "--json")[1])["objective"] == objective
+
+
+def test_the_sense_is_taken_wherever_a_problem_is_read(run):
+    assert run("convert", PULP_MAX, "max.json", "--sense", "max")[0] == 0
+    assert run("solve", "max.json", "--certificate", "c.json")[0] == 0
+    assert [run("verify", "c.json", "--problem", PULP_MAX, "--sense", s)[0] for s in ("max", "min")] == [0, 1]
+
+
+def test_assumed_convexity_comes_first_and_is_no_pass_if_strict(run, tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(ASSUMED))
+    status, out, _ = run("solve", "p.json", "--gap", "2^-12", "--certificate", "c.json")
+    assert status == 0 and out.startswith("CONDITIONAL: convexity is assumed")
+    status, out, _ = run("audit", "p.json", "--gap", "2^-12", "--strict", "--json")
+    assert status == 3 and out.startswith('{"condition": "convexity is assumed')
+    assert (json.loads(out)["status"], json.loads(out)["convexity"]) == ("optimal", "assumed")
+    assert run("solve", "example:polygon", "--strict")[0] == 0
+
+
+def test_help_and_a_small_audit_load_no_heavy_library():
+    words = ["audit", BAKERY]
     program = (
         "import sys; sys.modules.update(dict.fromkeys(['sympy', 'scipy', 'dask'])); "
-        "from exactipm.cli import main; sys.exit(main())"
+        "from exactipm.cli import COMMANDS, main; from exactipm.cli.parser import parser_for; "
+        "[parser_for(COMMANDS, command) for command in COMMANDS]; sys.exit(main())"
     )
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run([sys.executable, "-c", program, *words], capture_output=True, env=environment)

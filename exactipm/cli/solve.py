@@ -30,7 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
     add, printed = parser.add_argument, "; - prints it, and sends the result to standard error"
     add("--trace", metavar="OUT", help="write every step as JSON Lines; .gz compresses" + printed)
-    add("--certificate", metavar="OUT", help="write the answer with its proof, for verify" + printed)
+    add(
+        "--certificate",
+        metavar="OUT",
+        help="write the answer with its proof, for verify; NAME.vipr is an LP's proof in the VIPR format"
+        + printed,
+    )
     add("--vertex", action="store_true", help="give an optimal vertex of an LP, not a point inside a face")
     add("--strict", action="store_true", help=STRICT)
     add("--json", action="store_true", help="print the whole result as JSON")
@@ -41,15 +46,23 @@ class _Printer:
 
     def __init__(self, attempt: Attempt, as_json: bool, aside: bool) -> None:
         self._attempt, self._as_json, self._aside, self._due = attempt, as_json, aside, 0.0
+        attempt.on_answer = self.draft
 
     def _text(self, result: Result) -> str:
         return f"{json.dumps(result.to_json(), default=str) if self._as_json else result}\n"
 
     def draft(self) -> None:
-        if supervisor.is_watching() and (start := time.monotonic()) >= self._due:
+        if supervisor.is_watching():
+            start = time.monotonic()
             text = self._text(result := self._attempt.so_far(supervisor.REASON))
-            supervisor.last_words(*(("", text) if self._aside else (text, "")), 1 if result.failures else 3)
+            message = "" if result.status == "limit" else f"limit: {supervisor.REASON}\n"
+            words = ("", text + message) if self._aside else (text, message)
+            supervisor.last_words(*words, 1 if result.failures else 3)
             self._due = start + min(_PATIENCE * (time.monotonic() - start), 60)
+
+    def draft_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self.draft()
 
     def show(self, result: Result) -> None:
         text = self._text(result)
@@ -75,15 +88,15 @@ def run(
     printer, progress, interrupted = _Printer(attempt, arguments.json, aside), Progress(), False
 
     def set_up() -> Job:
+        printer.draft()
         extra = None if claims is None else claims()
         return attempt.set_up(read_problem(arguments.file, arguments), options, extra)
 
     def on_step(step: Step) -> None:
         progress(step)
-        printer.draft()
+        printer.draft_if_due()
 
     try:
-        printer.draft()
         result = attempt.run(set_up, on_step, warn=False)
     except KeyboardInterrupt:
         result, interrupted = attempt.stopped(supervisor.INTERRUPTED), True

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from exactipm.cli.common import add_reading_options, read_problem
+from exactipm.formats.vipr import is_vipr
 from proofs_checks import verify
 from proofs_checks.console.verdict import STRICT, report
 from proofs_checks.exact.errors import InputError
@@ -19,6 +20,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if is_vipr(arguments.file):
+        raise InputError(
+            f"{arguments.file} is for a checker of the VIPR format, such as viprchk; verify reads JSON"
+        )
     if arguments.sense and arguments.problem is None:
         raise InputError("--sense says how to read --problem; a trace or a certificate states its own")
     problem = None if arguments.problem is None else read_problem(arguments.problem, arguments)

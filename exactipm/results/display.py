@@ -239,6 +239,7 @@ def text(outcome: Outcome) -> str:
     if rows := _ledger_rows(outcome):
         lines += ["", *_ledger(rows), ""]
     lines += [part for line in (*_findings(outcome), "", _answer(outcome)) for part in wrapped(line)]
+    lines += wrapped(outcome.hint, later="") if outcome.hint else []
     for title, shown, more in _vectors(outcome):
         lines += [title, *(f"  {line}" for line in aligned(shown, left=2))]
         lines += [f"  and {more} more; --json gives everything"] if more else []
@@ -259,7 +260,8 @@ def _table(rows: Sequence[Sequence[str]], head: Sequence[str] = ()) -> str:
 
 
 def html(outcome: Outcome) -> str:
-    notes = "<br>".join(escape(printable(line)) for line in (*_setting(outcome), *_findings(outcome)))
+    lines = (*filter(None, [outcome.hint]), *_setting(outcome), *_findings(outcome))
+    notes = "<br>".join(escape(printable(line)) for line in lines)
     parts = [f'<p style="overflow-wrap:anywhere"><b>{escape(_answer(outcome))}</b></p><p>{notes}</p>']
     for title, shown, more in _vectors(outcome):
         parts += [f"<p>{escape(title)}</p>", _table([*shown, *([(f"and {more} more", "")] if more else [])])]

@@ -78,7 +78,7 @@ def _sentence(key: Any, value: Any, words: str | dict[Any, str] | None) -> str:
     name = str(key).replace("_", " ")
     if isinstance(value, bool):
         return f"{name[:1].upper()}{name[1:]}: {'yes' if value else 'no'}."
-    return f"The {name.removeprefix('the ')} {'are' if isinstance(value, list) else 'is'} {shown}."
+    return f"The {name.removeprefix('the ')} is {shown}."
 
 
 def sentences(measured: Mapping[str, Any], *, own: bool = False) -> Iterator[str]:

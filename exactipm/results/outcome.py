@@ -40,6 +40,7 @@ class Outcome:
     reason: str = ""
     course: Course = field(default_factory=Course)
     ledger: Ledger | None = None
+    hint: str | None = None
 
     @property
     def status(self) -> str:

@@ -76,6 +76,11 @@ class Result:
         """What the answer assumes without proof, in words, or None if it assumes nothing."""
         return self._outcome.condition
 
+    @property
+    def hint(self) -> str | None:
+        """What to do about a problem that is infeasible only by a rounding error in its numbers."""
+        return self._outcome.hint
+
     @cached_property
     def x(self) -> list[Fraction] | None:
         """An optimal point or, if the problem is unbounded, a feasible one, in the order of `columns`."""
@@ -214,6 +219,7 @@ class Result:
             "rows": self.rows,
             "partition": self.partition,
             "reason": self.reason,
+            "hint": self.hint,
         }
         data |= {"method": self.method, "arithmetic": self.arithmetic}
         data["parameters"] = {

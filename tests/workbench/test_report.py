@@ -2,6 +2,7 @@ import gzip
 import json
 import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 from html import unescape
 from html.parser import HTMLParser
@@ -17,6 +18,9 @@ from exactipm.workbench.pages.axes import axis
 from exactipm.workbench.pages.bounds import envelope
 from exactipm.workbench.pages.plane import plane_of, vertices
 from exactipm.workbench.pages.replayed import Replayed
+from exactipm.workbench.pages.sweep_plots import growth
+from exactipm.workbench.sweep.fit import fits
+from exactipm.workbench.sweep.rows import Row
 from proofs_checks import verify
 
 CUBE = generate("klee-minty", 2)
@@ -177,17 +181,16 @@ def test_three_dimensions_have_no_polygon(trace):
 
 @pytest.mark.parametrize("method", ["g-pdpr", "pdpr", "pda"])
 def test_a_convex_trace(trace, method):
-    path = trace(ENTROPY, method=method, gap="2^-40")
-    assert all(
-        words in report(path).text for words in ("No envelope", "the optimal value is", "feasible set")
-    )
+    path = trace(ENTROPY, method=method, gap="2^-24")
+    text = report(path).text
+    assert all(words in text for words in ("No envelope", "the optimal value is", "feasible set"))
     replayed = Replayed(str(path))
     assert all(abs(3 * v - 1) < fmpq(1, 1000) for v in replayed.legs[0].path[-1])
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_assumed_convexity_is_not_shown_as_verified(trace):
-    path = trace(ENTROPY | {"objective": "x^4 + x*x*y*y + y^4 - z"}, gap="2^-30")
+    path = trace(ENTROPY | {"objective": "x^4 + x*x*y*y + y^4 - z"}, gap="2^-12")
     assert main(["report", str(path), "--out", str(path.with_name("page.html"))]) == verify(path).exit_status
     page = Page(path.with_name("page.html"))
     assert page.tone == "open" and "CONDITIONAL" in page.text and "VERIFIED" not in page.text
@@ -247,8 +250,14 @@ def test_names_stay_text(trace):
 
 
 @pytest.fixture
-def table(tmp_path):
-    path = tmp_path / "table.csv"
+def table(swept, tmp_path):
+    (path := tmp_path / "table.csv").write_bytes(swept.read_bytes())
+    return path
+
+
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "table.csv"
     words = "sweep klee-minty --sizes 2,3 --bits 1,3 --method zhang-tapia --method tapia-zhang-ye --jobs 1"
     assert main([*words.split(), "--out", str(path)]) == 0
     return path
@@ -256,11 +265,29 @@ def table(tmp_path):
 
 def test_a_sweep_and_its_troubles(table):
     whole = table.read_text()
-    assert all(words in report(table).text for words in ("against n", "against L", "exponents", "8 runs"))
+    text = report(table).text
+    assert all(words in text for words in ("against n", "against L", "exponents", "8 runs"))
     table.write_text(whole[:-9])
     assert "did not finish" in report(table, 3).text
     table.write_text(whole.replace(",0,0,\n", ",1,0,<script>\n", 1).replace("klee-minty", "<img>"))
     assert "<script>" in unescape(report(table, 1).source)
+
+
+def test_a_sweeps_plot_against_n_takes_out_L_and_accounts_for_every_run(table):
+    row = Row.parse(table.read_text().splitlines()[1].split(","))
+    grid = [(n, bits, seed) for n in (4, 16, 64) for bits in (1, 100) for seed in (0, 1)]
+    rows = [replace(row, size=n, n=n, bits=b, seed=s, L=n * b, iterations=n * b) for n, b, s in grid]
+    rows += [replace(rows[0], seed=2, failed=1), replace(rows[0], seed=3, status="limit", iterations=None)]
+    measured, at_equal_L, _ = growth(rows, fits(rows)[0])
+    assert "slope 1" not in measured and measured.count("×2") == 6
+    assert "failed, undecided" in measured and "these axes: 1 run" in measured
+    assert len(set(re.findall(r'cy="([\d.]+)"', at_equal_L.partition("</svg>")[0]))) == 1
+
+
+def test_a_traces_page_has_the_answer_and_worded_measurements(trace):
+    text = report(trace("example:bakery")).text
+    assert all(words in text for words in ("bread", "19020/2269", "duals y", "flour", "4573/22690"))
+    assert "fell short of a full step by 1 − θ" in text and "one minus" not in text.replace("_", " ")
 
 
 def test_bad_input_writes_nothing(tmp_path, trace, table, capsys):

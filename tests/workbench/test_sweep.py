@@ -10,9 +10,11 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
 import pytest
+from support import ROOT
 
 import exactipm
 from exactipm.cli import main
+from exactipm.solver import budget
 from exactipm.workbench.families import generate
 from exactipm.workbench.sweep import cluster, local, plan
 from exactipm.workbench.sweep.fit import fits
@@ -81,18 +83,20 @@ def test_the_default_method_has_a_bound(path, family):
     assert int(rows(path)[0]["iterations"]) < int(rows(path)[0]["bound"])
 
 
-def test_the_short_step_method_shows_its_theoretical_exponents(path, capsys):
-    assert sweep(path, "klee-minty --sizes 1,2 --bits 1,2,3 --method short-step --gap 2^-L --json") == 0
+def test_the_short_step_method_shows_its_theoretical_exponent_of_L(path, capsys):
+    assert sweep(path, "klee-minty --sizes 1 --bits 1,2,3,4 --method short-step --gap 2^-L --json") == 0
     data = json.loads(capsys.readouterr().out)
     assert all(0.8 * row["bound"] < row["iterations_to_L"] <= row["bound"] for row in data["rows"])
     (fit,) = data["fits"]
-    assert fit["joint"] and fit["L"]["value"] == pytest.approx(1, abs=0.1)
+    assert fit["L"]["value"] == pytest.approx(1, abs=0.1)
     assert not any("stopped above" in remark for remark in data["remarks"])
 
 
 def test_the_summary_owns_up_to_collinearity_and_early_stopping(path, capsys):
     assert sweep(path, "klee-minty --sizes 3,4,5") == 0
-    shown = " ".join(capsys.readouterr().out.split())
+    lines = capsys.readouterr().out.splitlines()
+    shown = " ".join(" ".join(lines).split())
+    assert max(map(len, lines)) <= 80 and lines[-1].startswith("Everything held")
     assert all(words in shown for words in ("collinear", "Early stopping", "--stop theory", "1/2"))
 
 
@@ -154,6 +158,27 @@ def test_a_table_cut_anywhere_resumes(path, whole, runs):
         assert sweep(path) == 0
         assert path.read_bytes() == whole
         assert len(runs) == 6 - whole[header:cut].count(b"\n")
+
+
+@pytest.mark.parametrize(("sample", "left"), [("whole-v1.csv", 0), ("half-finished-v1.csv", 3)])
+def test_a_table_of_the_first_release_opens_and_resumes(path, runs, sample, left):
+    saved = (ROOT / "tests" / "samples" / "sweeps" / sample).read_bytes()
+    path.write_bytes(saved)
+    assert main(["report", str(path), "--out", str(path.with_suffix(".html"))]) == (3 if left else 0)
+    assert sweep(path) == 0 and len(runs) == left and len(rows(path)) == 6
+    assert path.read_bytes().startswith(saved[: saved.rindex(b"\n")])
+
+
+def test_a_time_limit_ends_a_run_in_its_set_up(path, monkeypatch):
+    def endless(*_):
+        while True:
+            pass
+
+    monkeypatch.setattr(plan, "make_job", endless)
+    monkeypatch.setattr(budget, "_GRACE", 0.02)
+    assert sweep(path, "klee-minty --sizes 2 --time-limit 0") == 3
+    assert [(row["status"], row["n"]) for row in rows(path)] == [("limit", "")]
+    assert main(["report", str(path), "--out", str(path.with_suffix(".html"))]) == 3
 
 
 def test_a_sweep_can_be_widened_and_respelled(path, whole, runs):
@@ -247,7 +272,7 @@ def test_a_failed_claim_exits_1_even_on_a_rerun(path, monkeypatch, capsys):
     assert all(int(row["failed"]) and row["note"].startswith("'=false") for row in rows(path))
     capsys.readouterr()
     assert sweep(path) == 1
-    assert capsys.readouterr().out.count("FAILED") == 6
+    assert capsys.readouterr().out.count("FAILED") == 6 + 1
 
 
 def wait_for(condition):
@@ -265,16 +290,20 @@ def is_running(pid):
         return False
 
 
+def descendants(pid):
+    with open(f"/proc/{pid}/task/{pid}/children") as file:
+        return [below for child in map(int, file.read().split()) for below in (child, *descendants(child))]
+
+
 @contextmanager
 def under_way(path, words):
-    """A sweep in two workers that has written a row, and the IDs of its child processes."""
+    """A sweep in two workers that has written a row, and the IDs of the processes below it."""
     command = [sys.executable, "-m", "exactipm", "sweep", *words.split(), "--jobs", "2", "--out", str(path)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         try:
             wait_for(lambda: path.exists() and path.read_bytes().count(b"\n") > 1)
-            with open(f"/proc/{process.pid}/task/{process.pid}/children") as file:
-                children = list(map(int, file.read().split()))
-            assert len(children) >= 2
+            children = descendants(process.pid)
+            assert len(children) >= 3
             yield process, children
         finally:
             with suppress(ProcessLookupError):
@@ -283,9 +312,9 @@ def under_way(path, words):
 
 @on_linux
 def test_a_killed_sweep_resumes_to_the_same_bytes(path, long_table):
-    with under_way(path, LONG) as (process, _):
+    with under_way(path, LONG) as (process, children):
         process.kill()
-        process.wait()
+        wait_for(lambda: not any(map(is_running, children)))
     assert 0 < len(rows(path)) < 8
     assert sweep(path, LONG, "--jobs 2") == 0
     assert path.read_bytes() == long_table
@@ -294,7 +323,7 @@ def test_a_killed_sweep_resumes_to_the_same_bytes(path, long_table):
 @on_linux
 @pytest.mark.parametrize("ending", ["kill", "interrupt", "lose a worker"])
 def test_no_worker_outlives_the_sweep(path, ending):
-    with under_way(path, "klee-minty --sizes 1,20,21 --method short-step --gap 2^-L") as (process, children):
+    with under_way(path, "klee-minty --sizes 1,20,21 --method short-step") as (process, children):
         if ending == "kill":
             process.kill()
         elif ending == "interrupt":

@@ -18,9 +18,11 @@ p,ul{margin:4px 0}p,figcaption{color:#4b5666}figure{margin:0}figcaption{font-siz
 .bad{color:#fff;background:#b3261e;border-color:#7d1712}
 .open{color:#3d2b00;background:#ffd966;border-color:#b98900}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(330px,100%),1fr));gap:22px 24px}
-p+.grid{margin-top:14px}.grid.small{grid-template-columns:repeat(auto-fill,minmax(210px,1fr));gap:12px 18px;margin-top:10px}
+p+.grid{margin-top:14px}
+.grid.small{grid-template-columns:repeat(auto-fill,minmax(210px,1fr));gap:12px 18px;margin-top:10px}
 body>h3{margin-top:16px}.small h3{font-size:13px}
-svg{display:block;overflow:visible;width:100%;height:auto}svg text{font-size:11px;fill:#4b5666}svg .count{font-size:9px;paint-order:stroke;stroke:#fff;stroke-width:2px}
+svg{display:block;overflow:visible;width:100%;height:auto}
+svg text{font-size:11px;fill:#4b5666}svg .count{font-size:9px}
 .legend{font-size:12px;display:flex;flex-wrap:wrap;gap:0 12px}
 .legend svg{display:inline-block;width:20px;height:10px;margin-right:4px}
 .scroll{overflow-x:auto;margin:6px 0}

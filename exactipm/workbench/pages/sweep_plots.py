@@ -127,12 +127,12 @@ def comparisons(rows: Sequence[Row]) -> Iterator[str]:
     def bound(points: Sequence[XY]) -> Iterator[Series]:
         yield Series("the bound", [(a, 0) for a, _ in (min(points), max(points))], GREY, "dashes")
 
-    n = ("n", _log("n"))
+    n, L = ("n", _log("n")), ("L", _log("L"))
     yield _scatter(
-        "The share of the bound that was used", "", rows, n, ("iterations/bound", share), method, guides=bound
+        "The share of the bound that was used", "", rows, L, ("iterations/bound", share), method, guides=bound
     )
     for part in ("iterate", "direction"):
         bits, caption = ("bits", _log(f"{part}_bits")), f"The longest {part} of each run."
-        yield _scatter(f"Bit growth of the {part}s", caption, rows, ("L", _log("L")), bits, method)
+        yield _scatter(f"Bit growth of the {part}s", caption, rows, L, bits, method)
     caption, order = "At the end of each run. Measured, not proved.", ("order", lambda row: row.order)
     yield _scatter("The order of convergence", caption, rows, n, order, method, scale="linear")
