@@ -132,7 +132,11 @@ def test_help_explains_every_option_and_has_an_example(command, capsys):
 
 @pytest.mark.parametrize(
     ("words", "objective"),
-    [(["solve"], "0"), (["solve", "--sense", "max"], "90"), (["audit", "--sense", "max"], "90")],
+    [
+        (["solve", "--sense", "min"], "-20"),
+        (["solve", "--sense", "max"], "90"),
+        (["audit", "--sense", "max"], "90"),
+    ],
 )
 def test_the_sense_can_be_given(run, words, objective):
     assert json.loads(run(*words, PULP_MAX, "--json")[1])["objective"] == objective

@@ -45,7 +45,8 @@ class _Printer:
     """It also keeps the supervisor told of the result so far, in case this process is killed."""
 
     def __init__(self, attempt: Attempt, as_json: bool, aside: bool) -> None:
-        self._attempt, self._as_json, self._aside, self._due = attempt, as_json, aside, 0.0
+        self._attempt, self._as_json, self._aside = attempt, as_json, aside
+        self._due, self._failed = 0.0, 0
         attempt.on_answer = self.draft
 
     def _text(self, result: Result) -> str:
@@ -53,16 +54,18 @@ class _Printer:
 
     def draft(self) -> None:
         if supervisor.is_watching():
-            start = time.monotonic()
             text = self._text(result := self._attempt.so_far(supervisor.REASON))
             message = "" if result.status == "limit" else f"limit: {supervisor.REASON}\n"
             words = ("", text + message) if self._aside else (text, message)
             supervisor.last_words(*words, 1 if result.failures else 3)
-            self._due = start + min(_PATIENCE * (time.monotonic() - start), 60)
 
     def draft_if_due(self) -> None:
-        if time.monotonic() >= self._due:
+        """A claim's first failure is always due."""
+        start, job = time.monotonic(), self._attempt.job
+        failed = 0 if job is None else len(job.ledger.verdicts("failed"))
+        if start >= self._due or failed > self._failed:
             self.draft()
+            self._due, self._failed = start + min(_PATIENCE * (time.monotonic() - start), 60), failed
 
     def show(self, result: Result) -> None:
         text = self._text(result)
