@@ -34,7 +34,7 @@ def _result(
 ) -> Result:
     """The arguments are those of `solve` and `audit`."""
     options = Options.of(parameters, floats, **given)
-    functions = [getattr(code, "function", code) for code in (options.method, *(claims or ()))]
+    functions: list[Any] = [getattr(code, "function", code) for code in (options.method, *(claims or ()))]
     programs = [f.__code__.co_filename for f in functions if hasattr(f, "__code__")]
     attempt = Attempt(options, [problem, *programs], audited=claims is not None)
     model = None
@@ -98,7 +98,8 @@ def audit(
     `claims` adds claims that are off by default, by ID, and claims of your own. A claim that fails does not
     raise: look at `Result.ok` and `Result.failures`, or call `Result.raise_for_claims`.
     """
-    return _result(**locals() | {"claims": _claims(claims)})
+    claims = _claims(claims)
+    return _result(**locals())
 
 
 def iterate(

@@ -48,7 +48,8 @@ class Result:
         self.reason = reason if certificate is None else None
         self.method, self.arithmetic = course.method, course.arithmetic
         self.iterations, self.iteration_bound = course.iterations, course.bound
-        self.L, self.L_H = course.size or (None, None)
+        self.L: int | None = None if course.size is None else course.size.L
+        self.L_H: int | None = None if course.size is None else course.size.L_H
         self.unsaved: list[str] = []
         self._model = None if problem is None else Model(problem)
 

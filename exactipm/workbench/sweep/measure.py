@@ -66,4 +66,5 @@ def _row(case: Case) -> Row:
             "order": result.order,
             "held": count("held"),
         }
-    return Row(**cells | {"note": "; ".join(filter(None, notes))})
+    cells["note"] = "; ".join(filter(None, notes))
+    return Row(**cells)

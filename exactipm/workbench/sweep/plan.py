@@ -59,7 +59,7 @@ class Case:
         problem = generate(key.family, key.size, bits=key.bits, seed=key.seed)
         job = make_job(problem, options, [])
         if self.given.get("gap") == TO_L:
-            job = make_job(problem, replace(options, gap=power_of_two(-job.result().L)), [])
+            job = make_job(problem, replace(options, gap=power_of_two(-(job.result().L or 0))), [])
         return job
 
 
