@@ -65,9 +65,9 @@ def start(on_interrupt: Callable[..., None]) -> None:
     heeded = [number for number in INTERRUPTS if signal.getsignal(number) != signal.SIG_IGN]
     for number in heeded:
         signal.signal(number, on_interrupt)
+    sys.stdout.flush()
     if not hasattr(os, "fork") or threading.active_count() > 1 or sys.stdout is not sys.__stdout__:
         return
-    sys.stdout.flush()
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, heeded)
     try:
         with suppress(OSError):  # with no process to spare, the work goes on unwatched

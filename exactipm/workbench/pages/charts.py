@@ -80,9 +80,9 @@ def _multiples(points: Iterable[XY]) -> Iterator[str]:
     for (x, y), count in Counter((round(x), round(y)) for x, y in points).items():
         near = ((x + i, y + j) for i in (0, -1, 1) for j in (0, -1, 1))
         spots[next((spot for spot in near if spot in spots), (x, y))] += count
-    for (x, y), count in spots.items():
+    for (left, top), count in spots.items():
         if count > 1:
-            yield f'<text class="count" x="{x + 7}" y="{y + 3}">×{count}</text>'
+            yield f'<text class="count" x="{left + 7}" y="{top + 3}">×{count}</text>'
 
 
 def draw(series: Sequence[Series], x: Axis, y: Axis, size: tuple[int, int] = (370, 240)) -> str:
