@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
 from exactipm.cli.common import print_json
-from exactipm.results.display import aligned
+from exactipm.results.display import aligned, wrapped
 from proofs_checks.audit.statement import Claim
 from proofs_checks.catalogue import CATALOGUE, find_claim
+from proofs_checks.exact.errors import InputError
+from proofs_checks.theorems import FOLDER, coq, proving, theorems
 
 _KINDS = {
     "step": "decided at every step",
@@ -22,27 +24,55 @@ _KINDS = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "id", nargs="?", metavar="ID", help="a claim to explain, or a prefix such as zt to list"
+        "id", nargs="?", metavar="ID", help="a claim to explain, such as ytz.lemma2, or a prefix such as zt"
     )
-    parser.add_argument("--prove", action="store_true", help="run the symbolic proofs of the algebra")
-    output = parser.add_mutually_exclusive_group()
-    output.add_argument("--json", action="store_true")
-    output.add_argument("--markdown", action="store_true", help="print the reference page")
+    check = parser.add_mutually_exclusive_group().add_argument
+    check(
+        "--theorems",
+        action="store_true",
+        help="have Coq check the theorems for all n, in under a minute, as in `claims zt --theorems`",
+    )
+    check(
+        "--prove",
+        action="store_true",
+        help="check and show identities under the lemmas with sympy, as in `claims long.step --prove`",
+    )
+    output = parser.add_mutually_exclusive_group().add_argument
+    output("--json", action="store_true", help="print as JSON, as in `claims ytz --json`")
+    output("--markdown", action="store_true", help="print the reference page, as in `claims --markdown`")
 
 
 def _described(claim: Claim) -> dict[str, Any]:
     keys = ("id", "kind", "source", "statement", "methods", "default")
-    return {key: getattr(claim, key) for key in keys} | {"hypotheses": [h.text for h in claim.hypotheses]}
+    return {key: getattr(claim, key) for key in keys} | {
+        "hypotheses": [h.text for h in claim.hypotheses],
+        "proved_for_all_n": bool(proving(claim.id)),
+        "theorems": proving(claim.id),
+    }
 
 
-def _explanation(claim: Claim) -> Iterator[str]:
-    yield f"{claim.id} ({claim.source})"
-    yield textwrap.fill(claim.statement, 100, initial_indent="  ", subsequent_indent="  ")
-    yield f"  kind: {claim.kind}, {_KINDS[claim.kind]}"
-    yield f"  methods: {', '.join(claim.methods) or 'all'}"
-    yield from (f"  assumes: {hypothesis.text}" for hypothesis in claim.hypotheses)
+def _entry(heading: str, details: Iterable[str]) -> Iterator[str]:
+    yield from wrapped(heading)
+    for line in details:
+        yield from wrapped(line, "  ", "    ")
+
+
+def _details(claim: Claim) -> Iterator[str]:
+    yield claim.statement
+    yield f"kind: {claim.kind}, {_KINDS[claim.kind]}"
+    yield f"methods: {', '.join(claim.methods) or 'all'}"
+    yield from (f"assumes: {hypothesis.text}" for hypothesis in claim.hypotheses)
+    if names := proving(claim.id):
+        yield f"proved for all n in Coq: {', '.join(names)}"
+    if names := [theorem.name for theorem in theorems() if claim.id in theorem.supports]:
+        yield f"supported in Coq by: {', '.join(names)}"
     if not claim.default:
-        yield f"  off by default; audit with --claim {claim.id}"
+        yield f"off by default; audit with --claim {claim.id}"
+
+
+def _row(claim: Claim) -> tuple[str, str, str]:
+    kind = f"{claim.kind}, proved for all n" if proving(claim.id) else claim.kind
+    return claim.id, kind, claim.source + ("" if claim.default else " (off by default)")
 
 
 def _page(claims: list[Claim]) -> Iterator[str]:
@@ -50,14 +80,14 @@ def _page(claims: list[Claim]) -> Iterator[str]:
     yield "The pairs are (x, s), with g = xᵀs, μ = g/n, fᵢ = xᵢsᵢ and πᵢ = ΔxᵢΔsᵢ; α̂ is the step to the boundary."
     yield "[Methods](methods.md) defines each method's own letters.\n"
     yield from (f"- A **{kind}** claim is {meaning}." for kind, meaning in _KINDS.items())
+    yield "- A claim that is **proved for all n** is also a [theorem](theorems.md) that Coq checks."
     yield "\nA claim whose assumptions are not met is not applicable."
     for prefix, group in groupby(claims, lambda claim: claim.id.split(".")[0]):
         yield f"\n## {prefix}\n\n| ID | kind | source | statement | assumes |\n| --- | --- | --- | --- | --- |"
         for claim in group:
-            kind = claim.kind if claim.default else f"{claim.kind}, off by default"
             cells = (
                 f"`{claim.id}`",
-                kind,
+                _row(claim)[1] if claim.default else f"{claim.kind}, off by default",
                 claim.source,
                 claim.statement,
                 "; ".join(h.text for h in claim.hypotheses),
@@ -65,20 +95,61 @@ def _page(claims: list[Claim]) -> Iterator[str]:
             yield "| " + " | ".join(cell.replace("|", "\\|").replace("*", "\\*") for cell in cells) + " |"
 
 
-def _prove(claims: list[Claim], as_json: bool) -> int:
-    from proofs_checks.symbolic import prove
+def _prove(ids: set[str], as_json: bool) -> int:
+    from proofs_checks.symbolic import PROOFS
 
-    ids = {claim.id for claim in claims}
-    outcomes = [outcome for outcome in prove() if ids & set(outcome.claims)]
+    outcomes = [proof.decide() for proof in PROOFS if ids & set(proof.claims)]
     if as_json:
-        keys = ("name", "statement", "claims", "scope", "proved")
+        keys = ("name", "statement", "claims", "scope", "proved", "facts")
         print_json([{key: getattr(outcome, key) for key in keys} for outcome in outcomes])
     else:
-        rows = [
-            ("proved" if o.proved else "NOT PROVED", o.name, o.scope, ", ".join(o.claims)) for o in outcomes
-        ]
-        print("\n".join(aligned(rows, left=4)) or "no symbolic proof concerns this claim")
+        for o in outcomes:
+            facts = [f"{'NOT PROVED' if fact in o.failed else 'checked'}: {fact}" for fact in o.facts]
+            print(*_entry(f"{o.name} ({o.scope}), a part of {', '.join(o.claims)}", facts), sep="\n")
+        closing = "Nothing else was checked." if outcomes else "No symbolic proof concerns this claim."
+        print(*wrapped(f"{closing} --theorems checks whole theorems."), sep="\n")
     return 0 if all(outcome.proved for outcome in outcomes) else 1
+
+
+def _verdict(checked: coq.Checked) -> Iterator[str]:
+    theorem = checked.theorem
+    yield theorem.summary
+    if theorem.proves:
+        yield f"proves: {', '.join(theorem.proves)}"
+    if theorem.supports:
+        yield f"supports: {', '.join(theorem.supports)}"
+    axioms = ", ".join(name.rpartition(".")[2] for name in checked.assumptions)
+    yield checked.error or f"assumes at most: {axioms or 'nothing'}"
+
+
+def _theorems(ids: set[str] | None, as_json: bool) -> int:
+    results = coq.check([theorem for theorem in theorems() if ids is None or ids & set(theorem.claims)])
+    proved = sum(checked.proved for checked in results)
+    if as_json:
+        print_json(
+            [
+                asdict(c.theorem)
+                | {
+                    "claims": c.theorem.claims,
+                    "assumptions": c.assumptions,
+                    "proved": c.proved,
+                    "error": c.error,
+                }
+                for c in results
+            ]
+        )
+    elif results:
+        for c in results:
+            print(
+                *_entry(f"{'proved' if c.proved else 'NOT PROVED'}  {c.theorem.name}", _verdict(c)), sep="\n"
+            )
+        print(
+            f"\n{proved} of {len(results)} proved from the axioms of Coq's standard library alone, as stated in"
+        )
+        print(FOLDER / "Statements.v")
+    else:
+        print("No theorem concerns this claim.")
+    return 0 if proved == len(results) else 1
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -86,15 +157,19 @@ def run(arguments: argparse.Namespace) -> int:
     if id is not None:
         family = [claim for claim in claims if claim.id.startswith(id.rstrip(".") + ".")]
         claims = family if family and id not in CATALOGUE else [find_claim(id)]
+    ids = {claim.id for claim in claims}
+    if arguments.theorems:
+        if arguments.markdown:
+            raise InputError("--theorems prints text or --json, not --markdown")
+        return _theorems(None if id is None else ids, arguments.json)
     if arguments.prove:
-        return _prove(claims, arguments.json)
+        return _prove(ids, arguments.json)
     if arguments.json:
         print_json([_described(claim) for claim in claims])
     elif arguments.markdown:
-        print("\n".join(_page(claims)))
+        print(*_page(claims), sep="\n")
     elif id in CATALOGUE:
-        print("\n".join(_explanation(claims[0])))
+        print(*_entry(f"{id} ({claims[0].source})", _details(claims[0])), sep="\n")
     else:
-        rows = [(c.id, c.kind, c.source + ("" if c.default else " (off by default)")) for c in claims]
-        print("\n".join(aligned(rows, left=3)))
+        print(*aligned([_row(claim) for claim in claims], left=3), sep="\n")
     return 0

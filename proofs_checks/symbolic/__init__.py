@@ -1,20 +1,19 @@
-"""Symbolic proofs of the algebra under the lemmas.
+"""Symbolic checks of algebra under the lemmas, where `proofs_checks.theorems` does not prove all of it.
 
-A proof is a short list of facts about rational functions, each decided exactly by `kernel`. Its statement
-says what those facts establish. The steps between them, such as summing over the pairs, the triangle
-inequality or chaining two bounds, are in its comments and are not mechanized.
+Each is a short list of facts about rational functions, which `kernel` decides exactly and prints. Nothing else
+is checked: a docstring says what the facts are for, and the reasoning that joins them is not mechanized.
 """
 
 from __future__ import annotations
 
-from proofs_checks.symbolic import core, earlier, jptz, mw, tzy, ytz, zt
+from proofs_checks.symbolic import core, earlier, mw, thresholds, tzy
 from proofs_checks.symbolic.kernel import Outcome, Proof
 
 __all__ = ["PROOFS", "Outcome", "Proof", "prove"]
 
 PROOFS: tuple[Proof, ...] = tuple(
     value
-    for module in (core, ytz, zt, jptz, tzy, earlier, mw)
+    for module in (core, thresholds, tzy, earlier, mw)
     for value in vars(module).values()
     if isinstance(value, Proof)
 )

@@ -1,47 +1,91 @@
 """Decides facts about rational functions with coefficients in ℚ(√2). Nothing is evaluated numerically.
 
-A hypothesis is a substitution: `between(0, 1)` or `above(2)` writes a quantity in a fresh positive symbol,
-so that it ranges over exactly that open interval. An inequality holds if its two sides differ by a ratio of
-polynomials whose every term is nonnegative, once the given squares are taken away. By continuity it then
-holds at the ends of the intervals too, wherever it is defined. Anything else is not proved.
+A hypothesis is a substitution: `between("γ", 0, 1)` or `above("n", 2)` is a symbol that is rewritten in a fresh
+positive one, so that it ranges over exactly that open interval. An inequality holds if its two sides differ by
+a ratio of polynomials whose every term is nonnegative, once the given squares are taken away. By continuity it
+then holds at the ends of the intervals too, wherever it is defined. Anything else is not proved.
+
+A fact prints itself with its hypotheses, so that what is shown is what was decided.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from sympy import QQ, Dummy, Expr, Float, S, sqrt, sympify
+from sympy import QQ, Dummy, Expr, Float, S, Symbol, sqrt, sympify
 from sympy.polys.fields import FracField
 from sympy.polys.polyerrors import BasePolynomialError
 
 HALF, ROOT2 = S.Half, sqrt(2)
-ALL_N = "all n"
 
 # A polynomial maps the exponents of each term to (a, b), for the coefficient a + b√2.
 _Polynomial = dict[tuple[int, ...], tuple[Any, Any]]
 
 
-def reals(count: int) -> list[Expr]:
-    return [Dummy(real=True) for _ in range(count)]
+class _Range(NamedTuple):
+    low: Expr | None
+    high: Expr | None
+    value: Expr  # a point between them, in a fresh positive symbol
 
 
-def positives(count: int) -> list[Expr]:
-    return [Dummy(positive=True) for _ in range(count)]
+_RANGES: dict[Expr, _Range] = {}
 
 
-def above(low: Expr) -> Expr:
-    return low + Dummy(positive=True)
+def reals(names: str) -> list[Expr]:
+    return [Dummy(name, real=True) for name in names.split()]
 
 
-def below(high: Expr) -> Expr:
-    return high - Dummy(positive=True)
+def positives(names: str) -> list[Expr]:
+    return [Dummy(name, positive=True) for name in names.split()]
 
 
-def between(low: Expr, high: Expr) -> Expr:
+def _ranging(name: str, low: Expr | None, high: Expr | None, value: Expr) -> Expr:
+    symbol = Dummy(name, real=True)
+    _RANGES[symbol] = _Range(low, high, _substituted(value))
+    return symbol
+
+
+def above(name: str, low: Expr) -> Expr:
+    return _ranging(name, low, None, low + Dummy(positive=True))
+
+
+def below(name: str, high: Expr) -> Expr:
+    return _ranging(name, None, high, high - Dummy(positive=True))
+
+
+def between(name: str, low: Expr, high: Expr) -> Expr:
     weight = Dummy(positive=True)
-    return (low + weight * high) / (1 + weight)
+    return _ranging(name, low, high, (low + weight * high) / (1 + weight))
+
+
+def _substituted(expression: Expr) -> Expr:
+    return expression.xreplace({v: _RANGES[v].value for v in expression.free_symbols if v in _RANGES})
+
+
+def _text(expression: Expr) -> str:
+    named = sympify(expression).replace(lambda v: v.is_Dummy, lambda v: Symbol(v.name))
+    return str(named).replace("**", "^").replace("sqrt(2)", "√2").replace("*", "·")
+
+
+def _shown(left: Expr, relation: str, right: Expr) -> str:
+    """The fact, and the range of every symbol that it depends on. Other symbols are any real numbers."""
+    ranges: dict[Expr, str] = {}
+
+    def note(expression: Expr | None) -> None:
+        for v in sorted(sympify(expression or 0).free_symbols, key=str):
+            low, high, _ = _RANGES.get(v, (0 if v.is_positive else None, None, None))
+            note(low)
+            note(high)
+            ranges[v] = "<".join(_text(part) for part in (low, v, high) if part is not None)
+
+    note(left)
+    note(right)
+    if len({v.name for v in ranges}) < len(ranges):
+        raise ValueError(f"two symbols have one name in {left} {relation} {right}")
+    hypotheses = ", ".join(text for text in ranges.values() if "<" in text)
+    return f"{_text(left)} {relation} {_text(right)}" + (f" for {hypotheses}" if hypotheses else "")
 
 
 def _collect(polynomial: Any) -> _Polynomial:
@@ -100,6 +144,9 @@ class Equal:
         ratio = _ratio(_difference(self.left, self.right))
         return ratio is not None and not ratio[1]
 
+    def __str__(self) -> str:
+        return _shown(self.left, "=", self.right)
+
 
 @dataclass(frozen=True)
 class AtMost:
@@ -118,14 +165,17 @@ class AtMost:
         for weight, base in self.squares:
             if not _nonnegative(_difference(weight, 0)) or _ratio(_difference(base, 0)) is None:
                 return False
-            rest -= weight * base**2
+            rest -= _difference(weight * base**2, 0)
         return _nonnegative(rest, self.strict)
+
+    def __str__(self) -> str:
+        return _shown(self.left, "<" if self.strict else "≤", self.right)
 
 
 def _difference(left: Expr, right: Expr) -> Expr:
     """left − right. Floats give nan, since they could cancel before anything looks for them."""
     left, right = sympify(left, strict=True), sympify(right, strict=True)
-    return S.NaN if left.has(Float) or right.has(Float) else left - right
+    return S.NaN if left.has(Float) or right.has(Float) else _substituted(left - right)
 
 
 Facts = Iterator[Equal | AtMost]
@@ -133,39 +183,46 @@ Facts = Iterator[Equal | AtMost]
 
 def summed(term: Expr, total: Callable[..., Expr], *parts: Expr) -> Facts:
     """Σ term = total(n, Σ part, …) for every n, by induction on the number of pairs."""
-    count, *sums = reals(1 + len(parts))
+    count, *sums = reals(" ".join(["k", *(f"Σ{i + 1}" for i in range(len(parts)))]))
     yield Equal(total(*[S.Zero] * (1 + len(parts))), 0)
     yield Equal(total(count + 1, *(a + b for a, b in zip(sums, parts))), total(count, *sums) + term)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`claims` are the IDs of the claims that rest on the statement, and `scope` the n that it covers."""
+    """The facts that were decided, as text, and those among them that do not hold."""
 
     name: str
-    statement: str
     claims: tuple[str, ...]
     scope: str
-    proved: bool
+    facts: tuple[str, ...]
+    failed: tuple[str, ...]
+
+    @property
+    def statement(self) -> str:
+        return "; ".join(self.facts)
+
+    @property
+    def proved(self) -> bool:
+        return bool(self.facts) and not self.failed
 
 
 @dataclass(frozen=True)
 class Proof:
-    """A statement with the facts that establish it. The arguments of `facts` are its constants."""
+    """Facts that the proofs of some claims use. The arguments of `facts` are their constants."""
 
     name: str
-    statement: str
     claims: tuple[str, ...]
     scope: str
     facts: Callable[..., Iterable[Equal | AtMost]] = field(repr=False)
 
     def decide(self) -> Outcome:
-        facts = list(self.facts())
-        proved = bool(facts) and all(fact.holds() for fact in facts)
-        return Outcome(self.name, self.statement, self.claims, self.scope, proved)
+        decided = [(str(fact), fact.holds()) for fact in self.facts()]
+        failed = tuple(text for text, holds in decided if not holds)
+        return Outcome(self.name, self.claims, self.scope, tuple(dict(decided)), failed)
 
 
 def proof(
-    name: str, statement: str, claims: Sequence[str], scope: str = ALL_N
+    name: str, claims: Sequence[str], scope: str = "these facts only"
 ) -> Callable[[Callable[..., Facts]], Proof]:
-    return lambda facts: Proof(name, statement, tuple(claims), scope, facts)
+    return lambda facts: Proof(name, tuple(claims), scope, facts)

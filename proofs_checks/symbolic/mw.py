@@ -7,13 +7,10 @@ from sympy import Expr, log
 from proofs_checks.symbolic.kernel import Equal, Facts, positives, proof, reals, summed
 
 
-@proof(
-    "potential-slope",
-    "If SΔx + XΔs = −XSe, the slope of φ_q = q·ln xᵀs − Σ ln xᵢsᵢ along (Δx, Δs) is −(q − n).",
-    ["mw.slope", "mw.armijo"],
-)
+@proof("potential-slope", ["mw.slope", "mw.armijo"])
 def potential_slope(sigma: Expr = 0) -> Facts:
-    (x, s, g, n, mu), (dx, alpha, q, curve) = positives(5), reals(4)
+    """Towards: if SΔx + XΔs = −XSe, the slope of φ_q = q·ln xᵀs − Σ ln xᵢsᵢ along (Δx, Δs) is −(q − n)."""
+    (x, s, g, n, mu), (dx, alpha, q, curve) = positives("x s g n μ"), reals("Δx α q P")
     ds = (sigma * mu - x * s - s * dx) / x
     f = (x + alpha * dx) * (s + alpha * ds)
 

@@ -7,15 +7,12 @@ from sympy import Expr, Matrix, diag
 from proofs_checks.symbolic.kernel import AtMost, Equal, Facts, above, positives, proof, reals, summed
 
 
-@proof(
-    "tzy-proposition2.1",
-    "xᵀs⁰ + sᵀx⁰ = g + g₀ − (x − x⁰)ᵀ(s − s⁰). The last term is 0 for an LP and nonnegative for a monotone "
-    "problem, so the sum is at most g + g₀, and at most 2g₀ if g ≤ g₀.",
-    ["tzy.proposition2.1", "mw.lemma2.2"],
-)
+@proof("tzy-proposition2.1", ["tzy.proposition2.1", "mw.lemma2.2"])
 def proposition2_1(factor: Expr = 2) -> Facts:
-    (x, s, x0, s0), (g, cross) = reals(4), positives(2)
-    g0 = above(g)
+    """Towards: xᵀs⁰ + sᵀx⁰ = g + g₀ − (x − x⁰)ᵀ(s − s⁰). The last term is 0 for an LP and nonnegative for a
+    monotone problem, so the sum is at most g + g₀, and at most 2g₀ if g ≤ g₀."""
+    (x, s, x0, s0), (g, cross) = reals("x s x0 s0"), positives("g c")
+    g0 = above("g0", g)
 
     def total(n: Expr, g: Expr, g0: Expr, cross: Expr) -> Expr:
         return g + g0 - cross
@@ -24,16 +21,13 @@ def proposition2_1(factor: Expr = 2) -> Facts:
     yield AtMost(total(0, g, g0, cross), factor * g0)
 
 
-@proof(
-    "tzy-lemma3.1",
-    "With D = XS⁻¹ and G = DAᵀ(ADAᵀ)⁻¹AD, Δx = X H_p r and Δs = S H_d r solve SΔx + XΔs = r, with AΔx = 0 "
-    "and Δs in the row space of A.",
-    ["tzy.lemma3.1"],
-    "expanded for n = 2, 3 with one row",
-)
+@proof("tzy-lemma3.1", ["tzy.lemma3.1"], "expanded for n = 2, 3 with one row")
 def lemma3_1(weight: Expr = 1) -> Facts:
+    """Towards: with D = XS⁻¹ and G = DAᵀ(ADAᵀ)⁻¹AD, Δx = X H_p r and Δs = S H_d r solve SΔx + XΔs = r, with AΔx
+    = 0 and Δs in the row space of A."""
     for n in (2, 3):
-        X, S, A, r = diag(*positives(n)), diag(*positives(n)), Matrix([reals(n)]), Matrix(reals(n))
+        x, s, a, right = (" ".join(f"{letter}{i + 1}" for i in range(n)) for letter in "xsar")
+        X, S, A, r = diag(*positives(x)), diag(*positives(s)), Matrix([reals(a)]), Matrix(reals(right))
         D, inverse = X * S.inv(), X.inv()
         G = D * A.T * A * D / (A * D * A.T)[0]
         dx, ds = X * inverse * (D - weight * G) * inverse * r, S * inverse * G * inverse * r
@@ -42,24 +36,18 @@ def lemma3_1(weight: Expr = 1) -> Facts:
         yield from (Equal(ds[j] * A[0], ds[0] * A[j]) for j in range(1, n))
 
 
-@proof(
-    "tzy-lemma3.2",
-    "If X*S*e = 0, then S(x − x*) + X(s − s*) − XSe = (X − X*)(S − S*)e.",
-    ["tzy.lemma3.2"],
-)
+@proof("tzy-lemma3.2", ["tzy.lemma3.2"])
 def lemma3_2(product: Expr = 0) -> Facts:
-    x, s, value = positives(3)
+    """Towards: if X*S*e = 0, then S(x − x*) + X(s − s*) − XSe = (X − X*)(S − S*)e."""
+    x, s, value = positives("x s v")
     for x_star, s_star in ((value, product / value), (product / value, value)):
         yield Equal(s * (x - x_star) + x * (s - s_star) - x * s, (x - x_star) * (s - s_star))
 
 
-@proof(
-    "tzy-lemma3.3",
-    "After a step α, S(x₊ − x*) + X(s₊ − s*) = (X − X*)(S − S*)e + (1 − α)XSe + ασμe, which is w.",
-    ["tzy.lemma3.3"],
-)
+@proof("tzy-lemma3.3", ["tzy.lemma3.3"])
 def lemma3_3(weight: Expr = 1) -> Facts:
-    (x, s, value), (dx, alpha, target) = positives(3), reals(3)
+    """Towards: after a step α, S(x₊ − x*) + X(s₊ − s*) = (X − X*)(S − S*)e + (1 − α)XSe + ασμe, which is w."""
+    (x, s, value), (dx, alpha, target) = positives("x s v"), reals("Δx α t")
     ds = (target - x * s - s * dx) / x
     for x_star, s_star in ((value, 0), (0, value)):
         w = (x - x_star) * (s - s_star) + (1 - alpha) * x * s + weight * alpha * target

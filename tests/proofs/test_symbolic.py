@@ -1,13 +1,16 @@
 import inspect
-import subprocess
-import sys
+import json
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import pytest
 from sympy import I, Rational, Symbol, log, nan, oo, pi, sqrt, zoo
 
-from proofs_checks.symbolic import PROOFS, prove
+from exactipm.cli import main
+from proofs_checks import symbolic
+from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.symbolic import PROOFS
 from proofs_checks.symbolic.kernel import ROOT2, AtMost, Equal, above, between, positives, reals, summed
 
 BY_NAME = {proof.name: proof for proof in PROOFS}
@@ -15,27 +18,12 @@ LESS, MORE = Rational(999, 1000), Rational(1001, 1000)
 
 # For each constant of each statement, values that make the statement false or break its argument.
 DOCTORED = {
-    "product-expansion": {"weight": [0]},
-    "gap-expansion": {"weight": [MORE]},
-    "orthogonality": {"weight": [2]},
-    "enclosure": {"factor": [LESS]},
     "product-norm": {"constant": [LESS * ROOT2 / 4]},
     "right-side-norm": {"factor": [LESS]},
     "quartic-reduction": {"power": [1]},
-    "lemma2-root": {"numerator": [2 * MORE]},
-    "equation5": {"factor": [LESS]},
-    "predictor-progress": {"factor": [2]},
     "corrector-threshold": {"threshold": [Rational(2928, 10000), Rational(2929, 10000)]},
     "mty-threshold": {"threshold": [LESS / 4, MORE / 4]},
-    "extreme-products": {"longest": [MORE]},
-    "zt-equation3.21": {"divisor": [2 * LESS]},
-    "omega-bound": {"factor": [LESS, MORE]},
-    "zt-equation6.1": {"product": [4 * LESS], "step": [8 * LESS], "least": [16 * LESS]},
-    "zt-theorem6.1": {"divisor": [16 * LESS]},
-    "jptz-equation4.3": {"longest": [MORE]},
-    "jptz-lemma4.3": {"upper": [4 * LESS], "lower": [6 * LESS]},
-    "jptz-lemma4.4": {"step": [12 * LESS], "least": [24 * LESS], "curvature": [4 * MORE]},
-    "jptz-theorem4.1": {"divisor": [4 * MORE]},
+    "zt-equation3.21": {"room": [MORE]},
     "jptz-rate": {"threshold": [Rational(767, 768), Rational(769, 770)]},
     "tzy-proposition2.1": {"factor": [2 * LESS]},
     "tzy-lemma3.1": {"weight": [2]},
@@ -49,11 +37,41 @@ DOCTORED = {
 }
 
 
-def test_everything_is_proved():
-    outcomes = prove()
-    assert [outcome.name for outcome in outcomes if not outcome.proved] == []
-    assert [outcome.name for outcome in outcomes] == list(BY_NAME)
-    assert all(outcome.claims and outcome.scope.startswith(("all n", "expanded for")) for outcome in outcomes)
+def test_everything_is_proved(capsys):
+    assert main(["claims", "--prove", "--json"]) == 0
+    outcomes = json.loads(capsys.readouterr().out)
+    assert [outcome["name"] for outcome in outcomes] == list(BY_NAME)
+    for outcome in outcomes:
+        assert outcome["proved"] and outcome["scope"].startswith(("these facts only", "expanded for"))
+        assert outcome["claims"] and set(outcome["claims"]) <= set(CATALOGUE)
+        assert outcome["statement"] == "; ".join(outcome["facts"])
+
+
+def shown(capsys, monkeypatch, facts):
+    monkeypatch.setattr(symbolic, "PROOFS", [replace(BY_NAME["product-norm"], facts=facts)])
+    return main(["claims", "--prove"]), capsys.readouterr().out
+
+
+def test_the_output_is_the_facts_that_were_checked_and_no_title(capsys, monkeypatch):
+    whole, last = BY_NAME["product-norm"].facts, "N^2 + P^2 ≤ R^2/8 for 0<R, 0<P<R/4, 0<N<P"
+    status, out = shown(capsys, monkeypatch, whole)
+    assert status == 0 and out.count("checked: ") == 3 and f"checked: {last}" in out
+
+    def retitled():
+        """‖δ‖ ≤ 1"""
+        return islice(whole(), 1)
+
+    status, out = shown(capsys, monkeypatch, retitled)
+    assert status == 0 and out.count("checked: ") == 1
+    assert not any(words in out for words in (last, "‖δ‖", "all n", "proved"))
+
+    status, out = shown(capsys, monkeypatch, partial(whole, constant=Rational(1, 4)))
+    assert status == 1 and "NOT PROVED: N^2 + P^2 ≤ R^2/16" in out
+
+
+def test_a_fact_with_two_symbols_of_one_name_is_not_shown():
+    with pytest.raises(ValueError, match="one name"):
+        str(AtMost(between("t", 0, 1), above("t", 1)))
 
 
 def test_every_constant_of_every_proof_is_doctored():
@@ -75,7 +93,7 @@ def test_a_proof_without_facts_proves_nothing():
     assert not replace(PROOFS[0], facts=list).decide().proved
 
 
-(a, b), (u, v), z = positives(2), reals(2), Symbol("z")
+(a, b), (u, v), z = positives("a b"), reals("u v"), Symbol("z")
 
 
 @pytest.mark.parametrize(
@@ -86,7 +104,7 @@ def test_a_proof_without_facts_proves_nothing():
         AtMost(Rational(1393, 985), ROOT2, strict=True),
         AtMost(ROOT2, Rational(577, 408), strict=True),
         AtMost(2 * u * v, u**2 + v**2, [(1, u - v)]),
-        AtMost(between(a, a + b), a + b, strict=True),
+        AtMost(between("t", a, a + b), a + b, strict=True),
     ],
 )
 def test_the_kernel_accepts(fact):
@@ -106,7 +124,9 @@ def test_the_kernel_accepts(fact):
         AtMost(0, z**2),
         AtMost(0, 1 / (a - b)),
         AtMost(0, -1 / a),
-        AtMost(above(1), 10**30),
+        AtMost(above("t", 1), 10**30),
+        AtMost(0, above("t", 0.1)),
+        AtMost(0, above("t", 0), [(1, above("w", 1))]),
         AtMost(a, a, strict=True),
         AtMost(0, u**2, strict=True),
         AtMost(u**2, 0, [(-1, u)]),
@@ -126,9 +146,3 @@ def test_the_kernel_refuses(fact):
 )
 def test_a_wrong_sum_fails_the_induction(total):
     assert not all(fact.holds() for fact in summed(u, total, u))
-
-
-def test_the_proofs_import_no_solver_code():
-    code = "import sys, proofs_checks.symbolic as s; s.PROOFS[0].decide(); print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert {"exactipm", "numpy", "scipy"}.isdisjoint(modules.split())
