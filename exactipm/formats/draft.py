@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from typing import Literal
 
 from flint import fmpq
@@ -106,11 +107,20 @@ class Draft:
                 low, high = (None if side is None else side / factor for side in (low, high))
                 self.rows[name] = {j: v / factor for j, v in row.items()}, low, high
 
+    def _check_lookalikes(self) -> None:
+        """An editor may store é as one character or as two, and show no difference."""
+        seen: dict[str, str] = {}
+        for name in self.columns:
+            if not name.isascii() and seen.setdefault(unicodedata.normalize("NFC", name), name) != name:
+                message = f"two variables are called {excerpt(name)}, with their accents encoded differently"
+                self.report.warn(None, "accents", message)
+
     def program(self) -> Program:
         n = len(self.columns)
         enforce("dimension", n, "the number of columns")
         enforce("dimension", len(self.rows), "the number of rows")
         self._apply_remarks()
+        self._check_lookalikes()
         Q: list[Row] = [{} for _ in range(n)]
         for (i, j), value in self.Q.items():
             if value:

@@ -57,6 +57,8 @@ class Parser(Draft):
         (kind, text, line), last = self.next, self.words[self.at - 1]
         if text[0] == ",":
             return "; write numbers with a decimal point and no separators"
+        if text[0] in "‐‑‒–—−≤≥＝＋×·":
+            return "; operators are written in ASCII, as in - and <="
         if text[0] in "#%!" or last.text in ("#", "%", "!"):
             return "; a comment starts with a backslash"
         if text[0] in "()" or last.text[-1] == "(":
