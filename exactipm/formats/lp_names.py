@@ -26,14 +26,16 @@ class OddWords:
         self._counts = counts = Counter(code.split())
         odd = [word for word in counts if not _PLAIN.fullmatch(word) and split(word) != [("name", word)]]
         odd = [word for word in odd if word.lower() not in SECTIONS]
-        self._is_pulp = source.is_pulp
-        self._is_spaced = source.is_pulp
-        if not source.is_pulp:
-            is_typed = any(map(_TYPED.match, odd))
-            odd = [word for word in odd if _NAMELIKE.fullmatch(word) and (":" in word or not is_typed)]
-            self._is_spaced = bool(odd) and not is_typed and bool(_SPACED.search(code))
-        self._odd = odd
+        self._is_pulp = self._is_spaced = source.is_pulp
         self._strange = {word for word in odd if not self._has_known_parts(word)}
+        self._odd = odd
+        if not source.is_pulp:
+            typed = list(filter(_TYPED.match, odd))
+            self._odd = [word for word in odd if _NAMELIKE.fullmatch(word) and (":" in word or not typed)]
+            self._is_spaced = bool(self._odd) and not typed and bool(_SPACED.search(code))
+            # Terms such as 1st and 2nd may be names, if every one of them recurs.
+            if all(word.isalnum() and counts[word] > 1 and word in self._strange for word in typed):
+                self._odd += typed
 
     def _has_known_parts(self, word: str) -> bool:
         """Whether the word is made of numbers, operators and variables that also stand alone in the file."""

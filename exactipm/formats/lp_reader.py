@@ -32,7 +32,8 @@ def read_lp(text: str, report: Report, relax: bool) -> Program:
     words = odd.doubtful if by_rules else odd.last_resort
     as_names = attempt(words) if words and (not by_rules or odd.are_names(words)) else None
     if (chosen := as_names or by_rules) is None:
-        raise max(failures, key=lambda failure: failure[0])[1]  # the attempt that got further
+        likelier_first = failures[::-1] if source.is_pulp else failures
+        raise max(likelier_first, key=lambda failure: failure[0])[1]  # the attempt that got further
     if words:
         listed = ", ".join(map(excerpt, words[:3])) + (f" and {len(words) - 3} more" if words[3:] else "")
         message = (

@@ -43,13 +43,13 @@ def _doubt(value: fmpq | None) -> fmpq:
     bits = abs(value.numerator).bit_length()
     if is_binary and bits <= 53 and (bits >= 40 or _DOUBLE / 2**12 <= abs(value) <= _DOUBLE):
         return _DOUBLE  # a full double, or the few bits that a cancellation such as 0.3 − 0.2 − 0.1 leaves
-    if fmpz(10) ** value.denominator.bit_length() % value.denominator:
+    if bits < 18 or fmpz(10) ** value.denominator.bit_length() % value.denominator:
         return ZERO
     digits = _digits(text := decimal(value, 60))
     if digits < _LONG:
         return ZERO
     if is_binary and bits <= 24:
-        return _SINGLE if bits >= 18 else ZERO
+        return _SINGLE
     if digits > 21:
         return ZERO
     leading = parse(text.partition("e")[0].replace(".", "").strip("-0"))

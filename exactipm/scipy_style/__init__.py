@@ -21,7 +21,7 @@ from proofs_checks.exact.errors import InputError
 __all__ = ["LinprogResult", "linprog"]
 
 
-def _run(problem: Program, options: Options, on_step: Callable[[Step], None] | None = None) -> Result:
+def _run(problem: Program, options: Options, on_step: Callable[[Step], Any] | None = None) -> Result:
     attempt = Attempt(options)
     return attempt.run(lambda: attempt.set_up(problem, options, None), on_step)
 

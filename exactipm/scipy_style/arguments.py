@@ -57,7 +57,7 @@ def method_name(method: Any) -> str:
 def _is_usable(key: Any, value: Any) -> bool:
     if key in _LIMITS:
         try:
-            Options.of({}, **{_LIMITS[key]: None if value == math.inf else value})
+            solver_options("highs", {key: value}, stepwise=False)
         except InputError:
             return False
         return True

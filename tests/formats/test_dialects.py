@@ -182,7 +182,9 @@ PULP = "\\* plan *\\\n"
 @pytest.mark.parametrize(
     ("text", "columns", "warning"),
     [
-        (lp(" 3x + 2y", " 3x + 2y <= 4"), ("x", "y"), ""),
+        (lp(" 3x + 2y", " 3x + 4y <= 4"), ("x", "y"), ""),
+        (lp(" 1a + 2b", " 1a + 2b <= 4"), ("a", "b"), "not read as one name"),
+        (lp(" 3 1a + 2b", " 1a + 2b <= 4"), ("1a", "2b"), "is read as one name"),
         (lp(" x+y", " x+y <= 4\n x-y <= 1"), ("x", "y"), ""),
         (lp(" 3 x + 2 y", " x-y <= 4\n x-2 <= 1"), ("x", "y"), ""),
         (lp("obj:x + y", "c1:x + y <= 4"), ("x", "y"), ""),
