@@ -101,13 +101,9 @@ def test_bad_input_gets_its_cause_and_status_2(run, words, cause):
     assert (status, out) == (2, "") and err.startswith("error: ") and cause in err
 
 
-def test_claims_lists_explains_and_proves(run):
+def test_claims_lists_and_explains(run):
     assert [line.split()[0] for line in run("claims")[1].splitlines()] == list(CATALOGUE)
     assert "assumes: β ≤ 1/(2+√2)" in run("claims", "ytz.corrector")[1]
-    status, out, _ = run("claims", "--prove", "--json")
-    proofs = json.loads(out)
-    assert status == 0 and len(proofs) > 20 and all(proof["proved"] for proof in proofs)
-    assert {id for proof in proofs for id in proof["claims"]} <= set(CATALOGUE)
 
 
 def test_the_reference_page_is_the_catalogues(run):

@@ -68,6 +68,17 @@ def test_a_death_leaves_the_ledger_so_far(tmp_path, action, bound, status):
     assert "memory" in result["reason"] and sum(result["claims"]["my.claim"].values()) == 1
 
 
+def test_a_start_in_20000_variables_under_2_gib_is_solved_or_refused_and_never_aborts(tmp_path):
+    n = 20_000
+    problem = {"c": [1] * (n - 1) + [2], "A_eq": [[1] * n], "b_eq": [n], "start": {"x": [1] * n, "y": [0]}}
+    (tmp_path / "p.json").write_text(json.dumps(problem))
+    command = f"ulimit -v {2**21}; {sys.executable} -m exactipm solve p.json --json --time-limit 3"
+    done = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["objective"]) in [(0, str(n)), (3, None)]
+    assert done.stderr == b"" and "died" not in (result["reason"] or "")
+
+
 def test_a_program_that_exits_with_1_has_failed_no_check(tmp_path):
     with auditing(tmp_path, "sys.exit(1)") as process:
         process.communicate()

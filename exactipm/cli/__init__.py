@@ -11,7 +11,7 @@ COMMANDS = {
     "audit": "solve, deciding every claim at every step; print the ledger and the answer",
     "solve": "the same exact answer and checked certificate, without the per-step claims",
     "verify": "recheck a trace or a certificate with the trusted base alone",
-    "claims": "list or explain the claims, or run the symbolic proofs",
+    "claims": "list or explain the claims, or check their proofs",
     "convert": "write a problem as MPS, LP or JSON",
     "generate": "write a problem from a family",
     "sweep": "run methods over a family's sizes and bit lengths, and fit the growth of the iterations",

@@ -152,8 +152,9 @@ def _measurements(outcome: Outcome) -> Iterator[str]:
         elif order.get("strictly_complementary"):
             word = {True: " and nondegenerate", False: " and degenerate", None: ""}[order["nondegenerate"]]
             if order["nondegenerate"] and not order["nondegenerate_as_iterated"]:
-                word += ", but not once embedded"
-            yield f"the solution is strictly complementary{word}"
+                yield "solution: strictly complementary, nondegenerate (degenerate in the embedding)"
+            else:
+                yield f"the solution is strictly complementary{word}"
     for id, measured in outcome.measured.items():
         if id not in CATALOGUE:
             yield " ".join([f"{id} (measured, not proved):", *sentences(measured, own=True)])
