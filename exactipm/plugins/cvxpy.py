@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
 
 from exactipm.models import as_model
-from exactipm.plugins import FLOATS, rounded, solved
+from exactipm.models.model import Model
+from exactipm.plugins import FLOATS, redundancy, rounded, solved
 from exactipm.results.result import Result
+from proofs_checks.answers.problem import Program
 from proofs_checks.exact.errors import InputError
 
 __all__ = ["ExactIPM"]
@@ -25,6 +28,9 @@ class ExactIPM(QpSolver):
 
     CVXPY hands over matrices that it has computed in floats. `problem.solver_stats.extra_stats` is the exact
     result for those, whereas `exactipm.solve(problem)` reads the expressions themselves.
+
+    Equations that follow from the others but for a rounding error are left out, with a warning, unless
+    `keep_redundant=True`.
     """
 
     BOUNDED_VARIABLES = True
@@ -67,16 +73,16 @@ class ExactIPM(QpSolver):
             "bounds": list(zip(*([None] * n if side is None else side for side in sides))),
         }
         try:
-            result = solved(as_model(problem, floats=options["floats"]), options, verbose=verbose)
+            result = _solved(as_model(problem, floats=options["floats"]), options, verbose)
         except InputError as error:
             raise SolverError(f"exactipm: {error}") from error
         return result, time.perf_counter() - started
 
     def invert(self, solution: tuple[Result, float], inverse_data: Any) -> Any:
         result, seconds = solution
-        stats = {settings.SOLVE_TIME: seconds, settings.NUM_ITERS: result.iterations}
+        stats: dict[str, Any] = {settings.SOLVE_TIME: seconds, settings.NUM_ITERS: result.iterations}
         stats[settings.EXTRA_STATS] = result
-        duals = {}
+        duals: dict[int, Any] = {}
         if (y := result.y if result.status == "optimal" else result.farkas) is not None:
             multipliers = np.array([rounded(-value) for value in y])
             inequalities, equations = np.split(multipliers, [inverse_data[self.DIMS].nonneg])
@@ -90,3 +96,20 @@ class ExactIPM(QpSolver):
         value = rounded(result.objective) + inverse_data[settings.OFFSET]
         x = np.array([rounded(entry) for entry in result.x])
         return Solution(settings.OPTIMAL, value, {inverse_data[self.VAR_ID]: x}, duals, stats)
+
+
+def _solved(model: Model, options: dict[str, Any], verbose: bool) -> Result:
+    p = model.problem
+    assert isinstance(p, Program)
+    if not options.pop("keep_redundant", False) and (rows := redundancy.nearly_dependent(p)):
+        result = solved(Model(redundancy.without(p, rows), model.floats), options, verbose=verbose)
+        if result.x is None:  # it is infeasible even so, or a limit came
+            return result
+        if redundancy.nearly_meets(p, rows, result.x, result.ray):
+            warnings.warn(
+                f"exactipm left out {len(rows)} of the equations, which follow from the others but for a "
+                "rounding error; keep_redundant=True takes them as exact",
+                stacklevel=2,
+            )
+            return result
+    return solved(model, options, verbose=verbose)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from exactipm.formats.objects import vector
+from exactipm.formats.objects import number, vector
 from exactipm.models.pulp import constraints, read
 from exactipm.plugins import FLOATS, rounded, solved
 from exactipm.results.result import Result
@@ -61,8 +61,9 @@ class ExactIPM(pulp.LpSolver):
             assert isinstance(p, Program)
             for variable, value, cost in zip(variables, result.x, result.reduced_costs):
                 variable.varValue, variable.dj = rounded(value), rounded(p.sign * cost)
-            for row, activity, low, up in zip(rows, p.A.times(x), p.row_lower, p.row_upper):
+            for row, activity in zip(rows, p.A.times(x)):
+                excess = fraction(activity + number(row.constant, floats=model.floats))
                 row.pi = rounded(result.dual(row))
-                row.slack = rounded(fraction(up - activity if low is None else activity - low))
+                row.slack = rounded(-excess if row.sense == pulp.LpConstraintLE else excess)
         lp.assignStatus(_STATUSES[result.status])
         return lp.status

@@ -17,6 +17,7 @@ from exactipm.models import as_model
 from exactipm.models.model import Model
 from exactipm.plugins import FLOATS, rounded, solved
 from exactipm.results.result import Result
+from proofs_checks.answers.problem import Program
 
 __all__ = ["ExactIPM"]
 
@@ -108,11 +109,14 @@ def _summary(stated: Model, result: Result) -> Any:
 
 def _attach_solution(results: Any, model: Any, stated: Model, result: Result, load: bool) -> None:
     """Pyomo loads a solution by the symbols that `results` has for the model's own objects."""
-    solution, symbols = Solution(), SymbolMap()
+    solution, symbols, p = Solution(), SymbolMap(), stated.problem
+    assert isinstance(p, Program)
     solution.status, solution.gap = SolutionStatus.optimal, 0.0
     for variable, form in stated.variables.items():
         if not variable.is_indexed() and not variable.fixed:
             ((j,),) = form.terms
+            if variable.value is not None and not (p.c[j] or p.Q.rows[j] or p.A.T.rows[j]):
+                continue  # it plays no part, so it keeps its value
             symbols.addSymbol(variable, f"x{j}")
             cost = (result.reduced_costs or ())[j]
             solution.variable[f"x{j}"] = {"Value": rounded(result.value(variable)), "Rc": rounded(cost)}
