@@ -145,17 +145,17 @@ def _meant(binary: fmpq, precision: int, shortest: str, floats: str) -> fmpq:
     """
     if floats == "fraction":
         digits = fmpz(shortest.lower().partition("e")[0].replace(".", "").strip("-0") or "0")
-        most = min(digits, 2 << 3 * precision // 4)
-        rest, divisor = abs(binary.numerator), binary.denominator
+        most = min(int(digits), 2 << 3 * precision // 4)
+        rest, divisor = abs(int(binary.numerator)), int(binary.denominator)
         p, q, last_p, last_q = 1, 0, 0, 1
-        half_unit = power_of_two(floor_log2(abs(binary)) - precision)
         while divisor:
             whole, rest, divisor = rest // divisor, divisor, rest % divisor
-            p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
-            if p * q > most:
+            next_p, next_q = whole * p + last_p, whole * q + last_q
+            if next_p * next_q > most:
                 break
-            if abs(fmpq(p, q) - abs(binary)) < half_unit:
-                return fmpq(p if binary > 0 else -p, q)
+            p, q, last_p, last_q = next_p, next_q, p, q
+        if q and abs(fmpq(p, q) - abs(binary)) < power_of_two(floor_log2(abs(binary)) - precision):
+            return fmpq(p if binary > 0 else -p, q)
     return parse(shortest)
 
 

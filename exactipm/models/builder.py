@@ -79,7 +79,10 @@ class Builder:
         if body.degree > 1:
             raise unsupported("a quadratic constraint")
         self._A.append({monomial[0]: value for monomial, value in body.terms.items() if monomial})
-        return _added(self._rows, name, self._interval(lower, upper, body.constant))
+        low, up = self._interval(lower, upper, body.constant)
+        if not body.degree and (low or ZERO) <= 0 <= (up or ZERO):
+            low = up = None  # it says nothing, so its dual is to be 0
+        return _added(self._rows, name, (low, up))
 
     def model(self, sense: Literal["min", "max"], objective: Polynomial, name: str = "") -> Model:
         n = len(self._columns)

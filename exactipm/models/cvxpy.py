@@ -14,6 +14,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import scipy.sparse
+from cvxpy.atoms.affine.transpose import transpose
+from cvxpy.atoms.affine.unary_operators import NegExpression
+from cvxpy.atoms.affine.wraps import Wrap
 from cvxpy.reductions.eliminate_pwl.canonicalizers import CANON_METHODS as EPIGRAPHS
 
 from exactipm.models.builder import Builder, place, unsupported
@@ -40,7 +43,7 @@ _MOVING = {
     "conj",
 }
 _MOVING |= {"Hstack", "Vstack", "Concatenate", "diag_vec", "diag_mat", "upper_tri"}
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
+_ARITHMETIC: dict[str, Any] = {
     "AddExpression": lambda atom, *parts: reduce(np.add, parts),
     "NegExpression": lambda atom, a: -a,
     "multiply": lambda atom, a, b: a * b,
@@ -51,7 +54,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "kron": lambda atom, a, b: np.kron(a, b),
     "conv": lambda atom, a, b: np.convolve(a.ravel(), b.ravel()),
     "convolve": lambda atom, a, b: np.convolve(a.ravel(), b.ravel()),
-    "quad_over_lin": lambda atom, a, b: _sum(a * a, atom.axis) / b.reshape(()),
+    "quad_over_lin": lambda atom, a, b: _squares(a, atom.axis) / b.reshape(()),
 }
 
 
@@ -80,6 +83,10 @@ def _sum(array: Any, axis: Any = None) -> Any:
     return _array(Polynomial.sum(array.flat) if axis is None else array.sum(axis=axis, initial=_ZERO))
 
 
+def _squares(array: Any, axis: Any) -> Any:
+    return _array(Polynomial.sum_of_squares(list(array.flat))) if axis is None else _sum(array * array, axis)
+
+
 def _entry(name: str, index: tuple[int, ...]) -> str:
     return f"{name}[{','.join(map(str, index))}]" if index else name
 
@@ -101,7 +108,7 @@ class _Reader(Builder):
                 if any(has[key] is not False and has[key] != [] for key in keys):
                     raise unsupported(what)
             bounds = variable.bounds or (None, None)
-            lows, ups = (np.broadcast_to(self._sides(side), shape) for side in bounds)
+            lows, ups = (self._spread(side, shape) for side in bounds)
             kept = np.eye(shape[0], dtype=bool) if has["diag"] else np.full(shape, has["sparsity"] is False)
             if has["sparsity"] is not False:
                 kept[variable.sparse_idx] = True
@@ -120,7 +127,7 @@ class _Reader(Builder):
         if kind not in ("Inequality", "Equality", "NonPos", "NonNeg", "Zero"):
             raise unsupported(f"a constraint of the kind {kind}")
         left, right = (*parts, cp.Constant(0))[:2][:: -1 if kind == "NonNeg" else 1]
-        lefts, rights = (np.broadcast_to(self._sides(side), constraint.shape) for side in (left, right))
+        lefts, rights = (self._spread(side, constraint.shape) for side in (left, right))
         duals, is_equation = np.full(constraint.shape, _ZERO), kind in ("Equality", "Zero")
         for index in np.ndindex(constraint.shape):
             a, b, row = lefts[index], rights[index], _entry(name, index)
@@ -132,6 +139,9 @@ class _Reader(Builder):
             else:
                 duals[index] = -self.row(row, 0 if is_equation else None, a - b, 0)
         return duals
+
+    def _spread(self, side: Any, shape: tuple[int, ...]) -> Any:
+        return np.broadcast_to(self._sides(side), shape)
 
     def _sides(self, side: Any) -> Any:
         """As `array`, but a constant may have infinite entries, which stay floats, and None stays None."""
@@ -173,7 +183,8 @@ class _Reader(Builder):
             return self._numbers_of(atom)
         if type(atom) in EPIGRAPHS or "huber" in kinds:
             return self._epigraph(atom)
-        raise unsupported(f"{kinds[0].removesuffix('Approx')} of a variable")
+        what = f"the power {atom.p.value}" if "Power" in kinds else kinds[0].removesuffix("Approx")
+        raise unsupported(f"{what} of a variable")
 
     def _stored(self, constant: Any) -> Any:
         value = constant.value_sparse if getattr(constant, "sparse_idx", None) is not None else constant.value
@@ -214,7 +225,13 @@ class _Reader(Builder):
 
     def _nonzeros(self, factor: Any, if_vector: tuple[int, int]) -> Iterator[tuple[int, int, Polynomial]]:
         """A sparse constant is never made dense."""
-        if isinstance(factor, cp.Constant) and factor.ndim == 2:
+        if isinstance(factor, Wrap):
+            return self._nonzeros(factor.args[0], if_vector)
+        if factor.ndim == 2 and isinstance(factor, NegExpression):
+            return ((i, j, -v) for i, j, v in self._nonzeros(factor.args[0], if_vector))
+        if factor.ndim == 2 and isinstance(factor, transpose) and factor.axes is None:
+            return ((j, i, v) for i, j, v in self._nonzeros(factor.args[0], if_vector))
+        if factor.ndim == 2 and isinstance(factor, cp.Constant | cp.Parameter):
             matrix = scipy.sparse.coo_array(self._stored(factor))
             return zip(matrix.row.tolist(), matrix.col.tolist(), map(self.number, matrix.data.tolist()))
         array = self.array(factor) if factor.ndim == 2 else self.array(factor).reshape(if_vector)

@@ -7,7 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from flint import fmpq
+
 from exactipm.formats import expressions, values
+from exactipm.formats.expressions import Relation
 from exactipm.models.polynomial import Polynomial
 from proofs_checks.answers.problem import Problem, Program
 from proofs_checks.exact.errors import InputError
@@ -76,35 +79,32 @@ class Model:
 
         Rows that are written as the relation is come first, then multiples of it, then a bound.
         """
-        entries, low, up = expressions.linear(relation, self._columns, self.floats)
+        wanted = entries, low, up = expressions.linear(relation, self._columns, self.floats)
         if not entries:
-            raise InputError(
-                f"the relation {excerpt(relation)} has no variable left in it, so it has no dual"
-            )
-        first = min(entries)
-        stated = list(zip(p.A.rows, p.row_lower, p.row_upper, y or [None] * p.m))
-        bound = ({first: ONE}, p.lower[first], p.upper[first], reduced_costs and reduced_costs[first])
-        found: dict[int, list[Fraction | None]] = {}
-        for k, (row, row_low, row_up, dual) in enumerate([*stated, bound]):
-            if row.keys() != entries.keys():
-                continue
-            ratio = row[first] / entries[first]
-            sides = [None if side is None else side / ratio for side in (row_low, row_up)]
-            own_low, own_up = sides if ratio > 0 else sides[::-1]
-            if any(row[j] != ratio * v for j, v in entries.items()):
-                continue
-            if (low is not None and low != own_low) or (up is not None and up != own_up):
-                continue
-            if dual is not None:
-                dual *= fraction(ratio)
-                if (low if dual * p.sign > 0 else up) is None:  # it belongs to the other side of a range
-                    dual = Fraction(0)
-            rank = 2 if k == p.m else 0 if (ratio, own_low, own_up) == (1, low, up) else 1
-            found.setdefault(rank, []).append(dual)
+            raise InputError(f"the relation {excerpt(relation)} has no variable left in it to know it by")
+        rows, j = list(zip(p.A.rows, p.row_lower, p.row_upper)), min(entries)
+        found = {i: ONE for i, row in enumerate(rows) if row == wanted}
+        found = found or {i: ratio for i, row in enumerate(rows) if (ratio := _ratio(row, wanted))}
         if not found:
-            raise InputError(f"the relation {excerpt(relation)} is no row or bound of the problem")
-        duals = found[min(found)]
-        return None if None in duals else sum(filter(None, duals), Fraction(0))
+            if not (ratio := _ratio(({j: ONE}, p.lower[j], p.upper[j]), wanted)):
+                raise InputError(f"the relation {excerpt(relation)} is no row or bound of the problem")
+            found, y = {j: ratio}, reduced_costs
+        if y is None:
+            return None
+        duals = (y[k] * fraction(ratio) for k, ratio in found.items())
+        # The sign tells which side of a range a dual belongs to.
+        return sum((v for v in duals if (low if v * p.sign > 0 else up) is not None), Fraction(0))
+
+
+def _ratio(row: Relation, relation: Relation) -> fmpq | None:
+    """The multiple of the relation that the row is, if it has each side that the relation has."""
+    entries, wanted = row[0], relation[0]
+    if entries.keys() != wanted.keys():
+        return None
+    ratio = entries[min(wanted)] / wanted[min(wanted)]
+    pairs = [(entries[j], v) for j, v in wanted.items()]
+    pairs += zip(row[1:] if ratio > 0 else row[:0:-1], relation[1:])
+    return ratio if all(v is None or own == ratio * v for own, v in pairs) else None
 
 
 def _index(name: Any, known: dict[str, int], kind: str) -> int:

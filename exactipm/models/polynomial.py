@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import combinations_with_replacement
 from math import prod
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
@@ -42,6 +43,20 @@ class Polynomial:
                     terms[monomial] = total
                 else:
                     del terms[monomial]
+        return cls(terms)
+
+    @classmethod
+    def sum_of_squares(cls, parts: Sequence[Polynomial]) -> Polynomial:
+        """Dense parts, as in least squares, go through one product of matrices."""
+        keys = sorted({key for part in parts for key in part.terms})
+        products = sum(len(part.terms) ** 2 for part in parts)
+        if products <= len(keys) * (len(keys) + len(parts)) or any(len(key) > 1 for key in keys):
+            return cls.sum(part * part for part in parts)
+        A = fmpq_mat([[part.terms.get(key, ZERO) for key in keys] for part in parts])
+        gram, terms = A.transpose() * A, {}
+        for (i, a), (j, b) in combinations_with_replacement(enumerate(keys), 2):
+            if value := gram[i, j]:
+                terms[a + b] = value if i == j else 2 * value
         return cls(terms)
 
     @property

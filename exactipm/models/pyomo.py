@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core import expr as tree
+from pyomo.core.base.component import ActiveComponent
 
 from exactipm.formats import values
 from exactipm.models.builder import Builder, place, unsupported
@@ -14,19 +15,7 @@ from exactipm.models.model import Model
 from exactipm.models.polynomial import Polynomial
 from proofs_checks.exact.errors import InputError
 
-# Any other active component, such as an SOSConstraint or a Disjunction, would change the problem.
-_UNDERSTOOD = (
-    *(pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param, pyo.Suffix),
-    *(
-        pyo.Set,
-        pyo.SetOf,
-        pyo.RangeSet,
-        pyo.BuildAction,
-        pyo.BuildCheck,
-        pyo.ExternalFunction,
-        pyo.BooleanVar,
-    ),
-)
+_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
 
 def read(model: Any, floats: str) -> Model:
@@ -34,15 +23,20 @@ def read(model: Any, floats: str) -> Model:
     if not model.parent_component().is_constructed():
         raise InputError("the Pyomo model is abstract; pass what its create_instance returns")
     for component in model.component_objects(active=True):
-        if component.ctype not in _UNDERSTOOD and component.ctype.__name__ != "Port":
-            parts = component.values() if component.is_indexed() else [component]
-            if any(getattr(part, "active", True) for part in parts):
-                raise unsupported(f"the {component.ctype.__name__} {component.name!r}")
+        if _changes_the_problem(component):
+            raise unsupported(f"the {component.ctype.__name__} {component.name!r}")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         names = ", ".join(objective.name for objective in objectives[:5])
         raise InputError(f"the model has several active objectives ({names}); deactivate all but one")
     return _Reader(floats).read(model, objectives)
+
+
+def _changes_the_problem(component: Any) -> bool:
+    """Whether it is, say, an SOSConstraint, a Disjunction, or a derivative that has not been discretized."""
+    if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
+        return any(part.active for part in (component.values() if component.is_indexed() else [component]))
+    return component.ctype.__name__ in ("DerivativeVar", "Integral")
 
 
 class _Reader(Builder):
@@ -51,7 +45,7 @@ class _Reader(Builder):
         self._named: dict[int, Polynomial] = {}
 
     def read(self, model: Any, objectives: list[Any]) -> Model:
-        for variable in model.component_data_objects(pyo.Var):
+        for variable in model.component_data_objects(pyo.Var, active=True):
             if variable.value is not None if variable.fixed else variable.is_continuous():
                 self._variable(variable)  # the others are refused only where they are used
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
