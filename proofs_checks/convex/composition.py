@@ -14,11 +14,12 @@ from flint import ctx, fmpq
 
 from proofs_checks.answers.monotone import convexifier
 from proofs_checks.answers.problem import Numbers, Program
+from proofs_checks.convex import univariate
 from proofs_checks.convex.derivatives import Evaluation
-from proofs_checks.convex.expression import Node, Polynomial, add, multiply
-from proofs_checks.convex.parser import Requirement, minimized
+from proofs_checks.convex.expression import Need, Node, Polynomial, Requirement, add, multiply
+from proofs_checks.convex.parser import minimized
 from proofs_checks.convex.ranges import Ranges
-from proofs_checks.exact.errors import NotMonotoneError
+from proofs_checks.exact.errors import InputError, NotMonotoneError
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ONE, ZERO
 from proofs_checks.exact.scalars import Undecided
@@ -62,13 +63,55 @@ class Composition:
 
     def proves(self) -> bool:
         objective = minimized(self.problem)
-        return all(map(self.meets, objective.domain)) and self.convex(objective.root, 1)
+        root = objective.root
+        return all(map(self.meets, objective.domain)) and (self.convex(root, 1) or self._by_parts(root))
 
     def meets(self, requirement: Requirement) -> bool:
-        node, need = requirement.node, requirement.need
-        return (need == "nonzero" or self.nonnegative(node, 1)) and (
-            need == "nonnegative" or self.nonzero(node)
-        )
+        return self._is(requirement.node, requirement.need)
+
+    def _is(self, node: Node, need: Need) -> bool:
+        if (need == "nonzero" or self.nonnegative(node, 1)) and (need == "nonnegative" or self.nonzero(node)):
+            return True
+        sign, form = self._sign_at_x(node), univariate.only_form(node)
+        if form is None or not sign or (sign < 0 and need != "nonzero"):
+            return False
+        return self._along(form, add([(node, fmpq(sign))]), 0, strictly=need != "nonnegative")
+
+    def _sign_at_x(self, node: Node) -> int:
+        """0 if it is 0 or not known."""
+        try:
+            with ctx.workprec(256):
+                value = self._at_x.jet(node).value
+        except Undecided:
+            return 0
+        return 1 if value > 0 else -1 if value < 0 else 0
+
+    def _along(self, form: Node, node: Node, order: int, *, strictly: bool = False) -> bool:
+        """Whether this derivative of a function of the form is nonnegative, or positive, on its range."""
+        try:
+            node = univariate.in_terms_of(node, form)
+            for _ in range(order):
+                if not univariate.is_small(node):
+                    return False
+                node = univariate.derivative(node)
+        except InputError:  # the derivative is beyond the limits
+            return False
+        spans = (self.ranges.of(form, rows) for rows in ((False, True) if self.problem.m else (False,)))
+        return any(univariate.is_nonnegative(node, span, strictly=strictly) for span in spans)
+
+    def _by_parts(self, root: Node) -> bool:
+        """The terms in one linear form may be convex together, by the sign of their second derivative."""
+        groups: dict[Node | None, list[tuple[Node, fmpq]]] = {}
+        for term, w in root.nonlinear:
+            groups.setdefault(univariate.only_form(term), []).append((term, w))
+        rest = []
+        for form, terms in groups.items():
+            total = add(terms)
+            factors = (factor for node in total.nodes() if node.op == "product" for factor in node.terms)
+            smooth = (self._is(base, "nonzero") for base, p in factors if p.denominator != 1)
+            if form is None or self.convex(total, 1) or not (all(smooth) and self._along(form, total, 2)):
+                rest += terms
+        return len(rest) < len(root.nonlinear) and self.convex(add(rest), 1)
 
     def positive(self, node: Node, sign: int = 1) -> bool:
         return self.nonnegative(node, sign) and self.nonzero(node)
@@ -94,13 +137,7 @@ class Composition:
             return True
         if node.op == "product":
             return all(self.nonzero(base) for base, _ in node.terms)
-        try:
-            with ctx.workprec(256):
-                value = self._at_x.jet(node).value
-        except Undecided:
-            return False
-        sign = 1 if value > 0 else -1
-        if not sign * value > 0 or not self.nonnegative(node, sign):
+        if not (sign := self._sign_at_x(node)) or not self.nonnegative(node, sign):
             return False
         # A concave function that is nonnegative, and positive somewhere, is positive on the whole interior.
         if self.convex(node, -sign):

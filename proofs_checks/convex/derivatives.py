@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from proofs_checks.convex.expression import Node
-from proofs_checks.convex.parser import Objective
+from proofs_checks.convex.expression import Node, Objective
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.matrix import Row
@@ -20,6 +19,8 @@ from proofs_checks.exact.powers import power
 from proofs_checks.exact.scalars import Scalar, Undecided, exp, is_positive, log
 
 Hessian = dict[tuple[int, int], Scalar]
+
+_UNDERFLOW = 1 << 16  # a ball that is too small to write is widened to ±2^−this
 
 
 class Undefined(InputError):
@@ -52,22 +53,27 @@ def _outer(a: dict[int, Scalar], b: dict[int, Scalar]) -> Hessian:
 
 def _enforce_digits(digits: int) -> None:
     try:
-        enforce("digits", digits, "the length of a value in the objective")
+        enforce("digits", min(digits, 10**18), "the length of a value in the objective")
     except InputError as error:
         raise TooLarge(str(error)) from None
 
 
 def _within_limits(value: Scalar) -> Scalar:
-    """A ball holds 2^(10^100) cheaply, but no rational near it can be written."""
+    """A ball holds 2^(10^100) cheaply, but no rational near it, or near its inverse, can be written."""
     if isinstance(value, arb):
         if not value.is_finite():
             raise Undecided("a value of the objective is not known")
         mantissa, exponent = value.abs_upper().man_exp()
-        digits = abs(exponent + mantissa.bit_length()) * 3 // 10
+        bits = int(exponent) + mantissa.bit_length()
     else:
-        digits = value.height_bits() * 3 // 100  # exact products may run to ten times the limit
-    if digits > 1000:
-        _enforce_digits(digits)
+        bits = value.height_bits() // 10  # exact products may run to ten times the limit
+    if abs(bits) > 3000:
+        try:
+            _enforce_digits(abs(bits) * 3 // 10)
+        except TooLarge:
+            if bits > -_UNDERFLOW:
+                raise
+            return arb(0, arb(2) ** -_UNDERFLOW)
     return value
 
 
@@ -108,8 +114,8 @@ class Evaluation:
             return self._product(part if w == 1 else self._power(part, w) for part, w in parts)
         inner = parts[0][0]
         if node.op == "exp":
-            if abs(inner.value) > 1000:  # before it is computed
-                _enforce_digits(_floor(abs(inner.value)) * 2 // 5)
+            if inner.value > 1000:  # before it is computed
+                _enforce_digits(_floor(inner.value) * 2 // 5)
             value = _within_limits(exp(inner.value))
             return self._chain(inner, value, value, value)
         slope = _within_limits(1 / inner.value)

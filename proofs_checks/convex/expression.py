@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from hashlib import blake2b
 from typing import Literal
@@ -12,9 +13,10 @@ from flint import fmpq
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.matrix import Row
-from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.numbers import ONE, ZERO, excerpt
 
 Operation = Literal["variable", "sum", "product", "exp", "log"]
+Need = Literal["positive", "nonnegative", "nonzero"]
 Polynomial = dict[tuple[int, ...], fmpq]  # from the sorted variables of a monomial to its coefficient
 
 
@@ -100,13 +102,41 @@ class Node:
             found[key] = found.get(key, ZERO) + value
         return {key: value for key, value in found.items() if value}
 
-    def forms(self) -> Iterator[Node]:
-        """The sums and variables through which the nonlinear summands depend on x."""
-        for summand, _ in self.nonlinear:
-            for node, _ in summand.terms:
-                if node.linear:
-                    yield node
-                yield from node.forms()
+    def nodes(self) -> list[Node]:
+        """This node and all those inside it, each once."""
+        found, seen = [self], {self}
+        for node in found:
+            for term, _ in node.terms:
+                if term not in seen:
+                    seen.add(term)
+                    found.append(term)
+        return found
+
+    def forms(self) -> list[Node]:
+        """The sums and variables through which the nonlinear summands depend on x, each once."""
+        inner = (term for node in self.nodes() if node.op != "sum" for term, _ in node.terms)
+        return [node for node in dict.fromkeys(inner) if node.linear]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What a node must be for the piece of text that contains it to be defined."""
+
+    node: Node
+    need: Need
+    text: str
+
+    def __str__(self) -> str:
+        part = "a divisor" if self.need == "nonzero" else "an argument"
+        return f"{excerpt(self.text)} needs {part} that is {self.need}"
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The normal form may cancel a term, so the domain is kept beside it, innermost requirement first."""
+
+    root: Node
+    domain: tuple[Requirement, ...]
 
 
 def _short(value: fmpq, power: int = 1) -> fmpq:
@@ -166,3 +196,10 @@ def multiply(factors: Iterable[tuple[Node, fmpq]]) -> Node:
 
 def call(name: Literal["exp", "log"], argument: Node) -> Node:
     return Node(name, [(argument, ONE)])
+
+
+def rebuilt(node: Node, terms: Sequence[tuple[Node, fmpq]]) -> Node:
+    """The node's operation on other terms."""
+    if node.op == "sum":
+        return add(terms, node.constant)
+    return multiply(terms) if node.op == "product" else Node(node.op, terms, index=node.index)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon
 from proofs_checks.answers.problem import Numbers, Program
@@ -15,6 +15,7 @@ from proofs_checks.convex.derivatives import Evaluation, Hessian, Jet
 from proofs_checks.convex.parser import minimized
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, ZERO
@@ -69,21 +70,21 @@ class StandardForm:
         # Each column, and then each row's activity, is constants[k] + maps[k]·u.
         maps: list[Row] = []
         constants, widths, uppers = [], [], []
-        self._sources: list[tuple[int, fmpq, fmpq]] = []  # each entry of u is sign·(quantity k − side)
+        self.sources: list[tuple[int, fmpq, fmpq]] = []  # each entry of u is sign·(quantity k − side)
         for k, (low, up) in enumerate(zip(p.lower + p.row_lower, p.upper + p.row_upper)):
             low = floor.get(k, low)
             constants.append(low if low is not None else up or ZERO)
             sign = -ONE if low is None else ONE
             maps.append({} if low == up else {len(self.names): sign})
             if low != up:
-                self._sources.append((k, sign, constants[k]))
+                self.sources.append((k, sign, constants[k]))
                 self.names.append(f"{labels[k]} ≤ {up}" if low is None else f"{labels[k]} ≥ {low}")
             if low is not None and up is not None and low != up:
                 widths.append((len(self.names) - 1, up - low, f"{labels[k]} ≤ {up}"))
                 uppers.append((k, -ONE, up))
         first = len(self.names)
         self.names += [name for _, _, name in widths]
-        self._sources += uppers
+        self.sources += uppers
         self.n = n = len(self.names)
         self.loose = [next(iter(maps[j])) for j in free.loose]
 
@@ -119,6 +120,11 @@ class StandardForm:
         return Echelon.of(self.A)
 
     @cached_property
+    def directions(self) -> Matrix:
+        """A basis, as rows in the user's variables, of the directions that keep every equality."""
+        return self.echelon.kernel @ self.T.T
+
+    @cached_property
     def independent(self) -> tuple[int, ...]:
         """Rows of A that span the others."""
         return Echelon.of(self.A.T).pivots
@@ -128,7 +134,7 @@ class StandardForm:
 
     def standard_point(self, x: Sequence[fmpq]) -> list[fmpq]:
         quantities = [*x, *self.problem.A.times(x)]
-        return [sign * (quantities[k] - side) for k, sign, side in self._sources]
+        return [sign * (quantities[k] - side) for k, sign, side in self.sources]
 
     def jet(self, u: Sequence[Scalar], *, second: bool = False) -> Jet:
         return Evaluation(self.user_point(u), self.T.rows, second=second).of(self.objective)
@@ -144,6 +150,7 @@ class StandardForm:
         m, pivots = A.nrows, Array(v + hessian.get((j, j), ZERO) for j, v in enumerate(diagonal))
         try:
             if all(i == j for i, j in hessian) and all(v > 0 for v in pivots):  # the normal equations
+                require_room(m, n, bits=2 * ctx.prec + 256, eliminated=True)
                 scaled = matrix(m, n)
                 for i, j, v in A.entries():
                     scaled[i, j] = v / pivots[j]
@@ -151,6 +158,7 @@ class StandardForm:
                 w = normal.solve(scaled * matrix(n, 1, list(-right))).entries() if m else []
                 du = (right + image(A.T, w)) / pivots
             else:
+                require_room(n + m, n + m, bits=2 * ctx.prec + 256, eliminated=True)
                 K = matrix(n + m, n + m)
                 for (i, j), v in [*hessian.items(), *(((j, j), v) for j, v in enumerate(pivots))]:
                     K[i, j] = v

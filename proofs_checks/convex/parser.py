@@ -12,19 +12,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 from flint import fmpq
 
 from proofs_checks.answers.problem import Program
-from proofs_checks.convex.expression import Node, add, call, multiply, number
+from proofs_checks.convex.expression import Need, Node, Objective, Requirement, add, call, multiply, number
+from proofs_checks.convex.vanishing import pruned, zero_on_equalities
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, excerpt, parse
-
-Need = Literal["positive", "nonnegative", "nonzero"]
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -41,27 +38,6 @@ def quoted(name: str) -> str:
     """The text that stands for the variable of this name."""
     match = _TOKEN.fullmatch(name)
     return name if match and match.lastgroup == "name" else "`" + name.replace("`", "``") + "`"
-
-
-@dataclass(frozen=True)
-class Requirement:
-    """What a node must be for the piece of text that contains it to be defined."""
-
-    node: Node
-    need: Need
-    text: str
-
-    def __str__(self) -> str:
-        part = "a divisor" if self.need == "nonzero" else "an argument"
-        return f"{excerpt(self.text)} needs {part} that is {self.need}"
-
-
-@dataclass(frozen=True)
-class Objective:
-    """The normal form may cancel a term, so the domain is kept beside it, innermost requirement first."""
-
-    root: Node
-    domain: tuple[Requirement, ...]
 
 
 class _Parser:
@@ -178,7 +154,14 @@ def parse_objective(text: str, names: Sequence[str]) -> Objective:
 
 
 @once
+def parsed(problem: Program) -> Objective:
+    return parse_objective(problem.expression or "", problem.columns)
+
+
+@once
 def minimized(problem: Program) -> Objective:
-    """The function to minimize: the objective, negated if the sense is max."""
-    found = parse_objective(problem.expression or "", problem.columns)
+    """The function to minimize where the equalities hold: the objective, negated if the sense is max."""
+    found = parsed(problem)
+    if any(requirement.node.varies for requirement in found.domain):
+        found = pruned(found, zero_on_equalities(problem))
     return Objective(add([(found.root, fmpq(problem.sign))]), found.domain)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from flint import arb, ctx, fmpq
 
-from proofs_checks.convex.expression import Node
-from proofs_checks.convex.parser import Objective
+from proofs_checks.convex.expression import Node, Objective
+from proofs_checks.convex.vanishing import pruned
+from proofs_checks.exact.matrix import Row
 from proofs_checks.exact.numbers import ZERO
 from proofs_checks.exact.powers import power
 from proofs_checks.exact.scalars import Undecided, is_positive
@@ -53,6 +54,11 @@ def _limit(node: Node, x: Sequence[fmpq], d: Sequence[fmpq]) -> arb:
 
 def falls_without_end(objective: Objective, x: Sequence[fmpq], d: Sequence[fmpq]) -> bool:
     """Whether it is proved that f(x + td) is defined for all large t, and tends to −∞."""
+
+    def is_zero(form: Row, constant: fmpq) -> bool:
+        return not any(sum((w * v[j] for j, w in form.items()), c) for v, c in ((x, constant), (d, ZERO)))
+
+    objective = pruned(objective, is_zero)
     try:
         with ctx.workprec(256):
             for requirement in objective.domain:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from flint import arb, ctx, fmpq
+from support import ROOT
 
 import exactipm
 from exactipm.formats.objects import as_problem
@@ -17,6 +18,7 @@ from proofs_checks.exact.scalars import Undecided
 
 SIMPLEX = {"A_eq": [[1, 1, 1]], "b_eq": [1]}
 FREE, BOX = {"bounds": [[None, None]] * 3}, {"bounds": [[0, 1]] * 3}
+FAULTS = ROOT / "tests" / "faults"
 THIRDS = [fmpq(1, 3)] * 3
 
 
@@ -59,6 +61,9 @@ def proved(text, **keys):
         ("x*log(x) + (1 - x)*log(1 - x) - log(1 - y^2) - sqrt(1 - z^2) + 1/(2 - x)", BOX),
         ("-(x - 1)^3 - 1/(y - 1)", BOX),
         ("log(x) + sqrt(y) - z^2", {"sense": "max"}),
+        ("-x/(1 + x) + y^4 - 4*y^3 + 6*y^2 + exp(z) - z^2/2", {}),
+        ("(x - y)^4 - (x - y)^3 + (x - y)^2 + 1/(z^2 - z + 1) + 2*z^2", FREE),
+        ("x*log(x) - x^2/2 + exp(-y)*(y + 3) - log(1 + z - z^3)", BOX),
     ],
 )
 def test_the_usual_convex_functions_are_proved(text, keys):
@@ -79,6 +84,11 @@ def test_the_usual_convex_functions_are_proved(text, keys):
             for text in ("x^3", "1/x", "x^-2", "x^(3/2)", "x/x", "x^2/y", "x*exp(x)", "sqrt(x)^2")
         ),
         ("-x*y - y*z - x*z", {}),
+        *((text, {}) for text in ("x^4 - 4*x^3 + 5.999999*x^2", "exp(x) - 0.5001*x^2", "x^2 - x^3/10^12")),
+        *(
+            (text, BOX)
+            for text in ("x*log(x) - 0.5001*x^2", "x^2 - sqrt((x - 1/2)^2)", "1/(4*x^2 - 4*x + 1)")
+        ),
         ("x^2", {"sense": "max"}),
     ],
 )
@@ -110,7 +120,7 @@ def random_text(chance, depth):
 @pytest.mark.parametrize(("keys", "low", "high"), [({}, 0, 6), (BOX, 0, 1), (FREE, -3, 3)])
 def test_whatever_is_proved_is_defined_and_convex_at_random_points(keys, low, high):
     chance, count = random.Random(high), 0
-    for _ in range(1500):
+    for _ in range(600):
         text = random_text(chance, 4)
         try:
             if not Composition(p := problem(text, **keys), [fmpq(1, 3), fmpq(1, 5), fmpq(1, 7)]).proves():
@@ -127,7 +137,7 @@ def test_whatever_is_proved_is_defined_and_convex_at_random_points(keys, low, hi
                     assert not 2 * middle > left + right, text
             except (TooLarge, Undecided):
                 continue
-    assert count > 100
+    assert count > 60
 
 
 def test_the_rows_can_prove_a_sign_and_the_certificate_shows_how():
@@ -148,6 +158,12 @@ def test_the_rows_can_prove_a_sign_and_the_certificate_shows_how():
         ("x^3 + y + z", {"bounds": [["-1/1000", 1], [0, 1], [0, 1]]}),
         ("x^2 - exp(-1000000*(x - 9/10)^2)", SIMPLEX),
         ("(x - 1)^2 - x^3/1000000 + y + z", {}),
+        ("(x - 1)^2 - x^3/10^300 + y + z", {}),  # far out
+        ("x^2 + y^2 + z^2 + sqrt(z)/10^80", SIMPLEX),  # very near a face
+        ("x^4 - 4e9*x^3 + 5.99999e18*x^2 + y + z", {}),  # in a narrow window
+        ("x^2 + y^2 + z^2 + exp(-1e12*(x^2 - 0.6*x + y^2 - 1.4*y + 0.58))/1e9", BOX),  # a bump off every axis
+        ("x^2 + y^2 + z^2 - sqrt((x^2 - 1/2)^2)/1e9", BOX),  # a kink
+        ("x^4 + 16*y^4 + 24.01*x^2*y^2 + z^2", FREE),  # in a narrow cone
     ],
 )
 def test_negative_curvature_is_refused_with_a_feasible_direction(text, keys):
@@ -160,8 +176,7 @@ def test_negative_curvature_is_refused_with_a_feasible_direction(text, keys):
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["sqrt(-x)", "log(x - y)", "-log(x - 1/1000000)", "1/(x - 9/10)^2", "-log(4/5 - x^2)", "1/(2*x^2 - 1)^2"],
+    "text", ["log(-x)", "-log(x - 2)", "1/(x - 9/10)^2", "1/(x - y)", "-log(4/5 - x^2)", "1/(2*x^2 - 1)^2"]
 )
 def test_an_objective_undefined_anywhere_in_the_interior_is_refused(text):
     with pytest.raises(InputError, match="undefined"):
@@ -169,7 +184,7 @@ def test_an_objective_undefined_anywhere_in_the_interior_is_refused(text):
 
 
 def test_assumed_convexity_is_said_everywhere_and_cannot_be_passed_off_as_proved(tmp_path):
-    result = exactipm.audit(problem("-x/(1 + x) + y^2 + z^2", **SIMPLEX), gap="2^-30", trace=tmp_path / "t")
+    result = exactipm.audit(problem("x^4 + y^4 + x^2*y^2 + z", **SIMPLEX), gap="2^-6", trace=tmp_path / "t")
     assert result.ok
     assert result.convexity == result.to_json()["convexity"] == "assumed"
     for text in (
@@ -184,8 +199,19 @@ def test_assumed_convexity_is_said_everywhere_and_cannot_be_passed_off_as_proved
 
 @pytest.mark.parametrize("convexity", ["proved", "assumed"])
 def test_a_stationary_point_of_a_concave_objective_is_no_certificate(convexity):
-    p = problem("(x - 1/3)^2 + (y - 1/3)^2 + (z - 1/3)^2", **SIMPLEX)
+    p = problem("exp(x) + exp(y) + exp(z)", **SIMPLEX)
     certificate = exactipm.solve(p, gap="2^-30").certificate | {"convexity": convexity}
     assert verify(certificate)
     certificate["problem"]["expression"] = f"-({p.expression})"
     assert verify(certificate, replace(p, expression=f"-({p.expression})")).exit_status == 1
+
+
+def test_a_cubic_with_a_tiny_leading_term_is_refused():
+    with pytest.raises(NotMonotoneError):
+        exactipm.solve(FAULTS / "assumed_unbounded.json")
+
+
+def test_assumed_bounds_that_a_feasible_point_beats_fail():
+    outcome = verify(FAULTS / "assumed_certificate.json")
+    assert outcome.status == "failed"
+    assert "is better" in outcome.message

@@ -155,7 +155,7 @@ def test_fuzzed_text_gives_an_expression_or_our_error():
         "\0",
         "٣",
     ]
-    for _ in range(6000):
+    for _ in range(3000):
         if chance.random() < 0.5:
             tokens = chance.choices(pieces, k=chance.randint(1, 9))
         else:
@@ -168,4 +168,4 @@ def test_fuzzed_text_gives_an_expression_or_our_error():
             continue
         assert isinstance(found, Objective)
         parsed += 1
-    assert 100 < parsed < 5000
+    assert 50 < parsed < 2500

@@ -91,6 +91,43 @@ def test_general_constraints(given, value):
     assert_encloses(exactipm.audit(given, gap="2^-200"), value, 200)
 
 
+LOOSE = {
+    "1e7": problem("exp(x) - 2*x + y", bounds=[0, "1e7"]),
+    "both sides": problem("exp(x) - 2*x + y^4", bounds=["-1e30", "1e30"]),
+    "far from 0": problem("exp(x - 1e9) - 2*(x - 1e9) + y", bounds=[0, "1e30"]),
+    "steep": problem("exp(1e7*x) - 2e7*x + y", bounds=[0, 1]),
+    "a loose row": problem(
+        "exp(x) - 2*x + y", A_ub=[[1, 1], [-1, 0]], b_ub=["1e9", 0], bounds=[[None, None], [0, None]]
+    ),
+    "an equality": problem("exp(x) - x - y", A_eq=[[1, -1]], b_eq=[0], bounds=[[0, "1e12"], [-1, "1e12"]]),
+    "a term that underflows": problem("exp(x) - 2*x + exp(-y)", bounds=[0, "1e9"]),
+}
+
+
+@pytest.mark.parametrize(
+    "given", [ROOT / "tests" / "faults" / "loose_bound.json", *LOOSE.values()], ids=["1e6", *LOOSE]
+)
+def test_a_loose_bound_does_no_harm(given):
+    result = exactipm.solve(given, gap="2^-40", time_limit=60)
+    assert_encloses(result, lambda: 2 - 2 * log(2), 40)
+    assert result.iterations < 100
+
+
+def test_a_loose_bound_does_not_lengthen_an_audit():
+    tight, loose = (
+        exactipm.audit({"variables": ["x"], "objective": "exp(x) - 2*x", "bounds": [0, up]}, gap="2^-30")
+        for up in (100, "1e30")
+    )
+    assert_encloses(loose, lambda: 2 - 2 * log(2), 30)
+    assert loose.iterations <= tight.iterations + 2
+
+
+def test_an_optimum_with_very_many_digits_ends_at_once_with_the_reason():
+    result = exactipm.solve(problem("exp(x) + y", bounds=["1e6", "2e6"]), time_limit=60)
+    assert result.status == "limit"
+    assert "digits" in result.reason
+
+
 def test_a_sympy_objective_with_names_that_sympy_reserves():
     S, gamma = sympy.symbols("S gamma")
     given = {
@@ -213,9 +250,8 @@ def test_infeasible_and_unbounded_come_with_certificates(given, status, tmp_path
 @pytest.mark.parametrize(
     ("given", "options", "message"),
     [
-        (problem("x^2 + y^2", A_eq=[[1, 1]], b_eq=[0]), {}, "Assumption 3.*≥ 0' holds with equality"),
         (problem("1/x + y"), {}, "Assumption 3"),
-        (problem("(x - y)^2"), {}, "Assumption 3"),
+        (problem("(x - y)^4"), {}, "Assumption 3"),
         (problem("sqrt((x - y)^2)", **SUM), {}, "Assumption 1"),
         (problem("exp(x)", **SUM, start={"x": [1, 1], "y": [-1]}), {}, "row 1"),
         (problem("exp(x)", **SUM, start={"x": [1, 0], "y": [-1]}), {}, "entry 2 of x"),

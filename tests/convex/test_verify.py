@@ -132,3 +132,34 @@ def test_a_ray_must_lead_to_minus_infinity(text):
     assert verify(certificate)
     certificate["problem"]["expression"] = text
     assert verify(certificate).exit_status == 1
+
+
+def test_no_key_of_a_certificate_goes_unread():
+    optimal = exactipm.solve(
+        problem("exp(x) + exp(y) - 2*y", bounds=[[None, None]] * 2, A_eq=[[1, 0]], b_eq=[1]), gap="2^-20"
+    ).certificate
+    infeasible = exactipm.solve(problem("exp(x)", A_eq=[[1, 1]], b_eq=[-1])).certificate
+    assert verify(optimal) and verify(infeasible)
+    tangent, other = optimal["tangents"]
+    both = [
+        {"ray": []},
+        {"partition": []},
+        {"forcing": []},
+        {"forcing": [["0"]]},
+        {"implied_y": []},
+        {"implied_y": ["0"]},
+        {"note": 1},
+    ]
+    false = [
+        *(certificate | extra for certificate in (optimal, infeasible) for extra in both),
+        *(
+            infeasible | {key: value}
+            for key, value in [("objective", "0"), ("range_multipliers", []), ("tangents", [])]
+        ),
+        optimal | {"convexity": "assumed", "range_multipliers": [["1"]]},
+        optimal | {"y": ["5"]},  # its row only defines a free variable
+        optimal | {"tangents": [tangent | {"y": ["5"]}, other]},
+        optimal | {"tangents": [tangent | {"s": []}, other]},
+    ]
+    assert [data for data in false if verify(data).status != "failed"] == []
+    assert verify(ROOT / "tests" / "faults" / "certificate_empty_partition.json").status == "failed"

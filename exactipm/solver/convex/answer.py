@@ -9,10 +9,12 @@ from flint import ctx, fmpq
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.convex.rounding import in_null_space, middle, on_equations, on_grid, places
+from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.audit.conditions import all_of
 from proofs_checks.audit.curved.foundations import is_solution
 from proofs_checks.audit.curved.views import Triple
 from proofs_checks.convex.certificate import (
+    ROUNDING,
     ConvexCertificate,
     Convexity,
     Support,
@@ -22,6 +24,7 @@ from proofs_checks.convex.certificate import (
 )
 from proofs_checks.convex.derivatives import TooLarge, Undefined
 from proofs_checks.convex.form import StandardForm, free_variables
+from proofs_checks.convex.region import Region, weights
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, fraction, lower, power_of_two, upper
 from proofs_checks.exact.scalars import Undecided
@@ -59,19 +62,37 @@ def _tangent(form: StandardForm, point: Triple, j: int, slope: fmpq, exponent: i
     raise Undecided("no tangent rises along a free variable")
 
 
+def _with_signs(
+    problem: Program, region: Region, p: Program, x: Numbers, y: Numbers, exponent: int
+) -> Numbers:
+    """y plus enough of each forcing vector for the forced inequalities' duals to have their proper signs."""
+    within = Region(region.implied).of(problem) if region.forcing else p
+    for forcing in reversed(region.forcing):
+        duals = [*Support(p, x, y).costs, *(p.sign * v for v in y)]
+        sides = zip(within.lower + within.row_lower, within.upper + within.row_upper)
+        needs = [
+            upper(-v / w) for v, w, (low, up) in zip(duals, weights(p, forcing), sides) if w and low != up
+        ]
+        t = fmpq((max([ZERO, *needs]) * 2**exponent).ceil(), 2**exponent)
+        y = tuple(v + p.sign * t * w for v, w in zip(y, forcing))
+    return y
+
+
 def certify(
-    form: StandardForm, point: Triple, convexity: Convexity, gap: fmpq, clock: Clock
+    problem: Program, form: StandardForm, point: Triple, convexity: Convexity, gap: fmpq, clock: Clock
 ) -> ConvexCertificate | None:
     """The certificate that an iterate gives, if its bounds are less than `gap` apart."""
     p, size = form.problem, min(point.g, gap) if point.n else gap
     exponent = 64 + 2 * places(min(point.least, size) if point.n else size, 0)
     for precision in precisions(list(point.x), list(point.y), [power_of_two(exponent)]):
+        clock.check()
         with ctx.workprec(precision), suppress(Undecided, TooLarge):
             x, y = _in_user_terms(form, list(point.x), list(point.y), exponent)
+            y = _with_signs(problem, convexity.on, p, x, y, exponent)
             tangents = tuple(
                 _tangent(form, point, j, sign * size, exponent, clock) for j in form.loose for sign in (1, -1)
             )
-            least, value = enclosure(p, x, y, tangents)
+            least, value = enclosure(p, x, y, tangents, ROUNDING)
             # Rounding outwards by a whole unit leaves the checker room at any precision beyond this one.
             unit = power_of_two(floor_log2(size) - 8)
             low, high = min(lower(least), lower(value)), upper(value)
@@ -80,7 +101,14 @@ def certify(
             if high - low < gap:
                 bounds = (p.sign * low, p.sign * high)[:: p.sign]
                 return ConvexCertificate(
-                    "optimal", p.sign * high, x, y=y, bounds=bounds, convexity=convexity, tangents=tangents
+                    "optimal",
+                    p.sign * high,
+                    x,
+                    y=y[: problem.m],
+                    bounds=bounds,
+                    convexity=convexity,
+                    tangents=tangents,
+                    implied_y=y[problem.m :],
                 )
         if form.loose:
             break

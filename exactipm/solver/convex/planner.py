@@ -13,8 +13,10 @@ from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.convex.answer import certify, rational_solution
 from exactipm.solver.convex.engine import recorded
 from exactipm.solver.convex.polyhedron import Polyhedron
+from exactipm.solver.convex.region import Interior, find_interior, first_form
 from exactipm.solver.convex.rounding import on_grid
-from exactipm.solver.convex.screening import Screening
+from exactipm.solver.convex.screening import convexity_proof
+from exactipm.solver.convex.search import Search
 from exactipm.solver.convex.start import Barrier, NoMinimum
 from exactipm.solver.options import Options
 from exactipm.solver.reductions.answers import SolveLP
@@ -23,9 +25,10 @@ from proofs_checks.audit.curved.run import ConvexRecipe
 from proofs_checks.audit.curved.views import Triple
 from proofs_checks.audit.embedding import require_equations, require_standard_start
 from proofs_checks.audit.rules import Settings
-from proofs_checks.convex.certificate import ConvexCertificate, precisions
+from proofs_checks.convex.certificate import ConvexCertificate, Convexity, precisions, refute
 from proofs_checks.convex.form import StandardForm, free_variables
 from proofs_checks.convex.rays import falls_without_end
+from proofs_checks.convex.region import Region
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two, show
 from proofs_checks.exact.scalars import Undecided
@@ -60,9 +63,10 @@ class ConvexPlanner:
             )
         self.problem, self.options, self.clock = problem, options, clock
         self.gap = self._due = options.gap or DEFAULT_GAP
-        self.form = StandardForm(problem, (-ONE,) * len(free_variables(problem).loose))
+        self.form = first_form(problem)
         self.barrier_steps = 0  # of a `by_barrier` that gave the answer
-        self._polyhedron = Polyhedron(problem, solve_lp)
+        self._solve_lp, self._polyhedron = solve_lp, Polyhedron(problem, solve_lp)
+        self._search: Search | None = None
         self._tries = 0
         self._crawled: fmpq | None = None  # the gap at which the run last started over
 
@@ -74,16 +78,24 @@ class ConvexPlanner:
         return found
 
     def _prepared(self) -> ConvexCertificate | Launch:
-        form, start = self.form, self.problem.start
-        u = self._polyhedron.interior(form) if start is None else self._given_x()
-        if u is None:
+        start = self.problem.start
+        if start is None:
+            interior = find_interior(self._polyhedron, self.problem, self._solve_lp, self.clock)
+        else:
+            interior = Interior(Region(), self.form, self._polyhedron, self._given_x())
+        if interior is None:
             return ConvexCertificate("infeasible", farkas=self._polyhedron.lowest({}).farkas)
-        self._screening = Screening(form, u, self._polyhedron, self.clock)
-        self._convexity = self._screening.convexity()
+        region, self.form, self._polyhedron, u = interior
+        form = self.form
+        proof = convexity_proof(form.problem, form.user_point(u), self._polyhedron)
+        self._convexity = Convexity(proof is not None, proof or (), region)
+        if proof is None:
+            self._search = Search(form, u, self._polyhedron, self.clock)
+            self._search.run()
         self._floors: Numbers = ()
         if not form.n:
             only = Triple(Vector.of([]), Vector.of([]), Vector.of([ZERO] * form.m))
-            if (found := certify(form, only, self._convexity, self.gap, self.clock)) is None:
+            if (found := certify(self.problem, form, only, self._convexity, self.gap, self.clock)) is None:
                 raise LimitReached("the objective could not be enclosed at the only feasible point")
             return found
         if start is not None:
@@ -107,8 +119,8 @@ class ConvexPlanner:
             scout = Barrier(form, u, self.clock, proved=proved, free=form.loose)
             scout.descend(power_of_two(-40))
             ends = form.user_point(list(scout.u))
-            self._floors = tuple(fmpq(ends[j].floor()) - 2 for j in free_variables(self.problem).loose)
-            form = self.form = StandardForm(self.problem, self._floors)
+            self._floors = tuple(fmpq(ends[j].floor()) - 2 for j in free_variables(form.problem).loose)
+            form = self.form = StandardForm(form.problem, self._floors)
             u = form.standard_point(ends)
         barrier = Barrier(form, u, self.clock, proved=proved)
         barrier.descend(ONE)
@@ -210,8 +222,12 @@ class ConvexPlanner:
         return self._launch(barrier.u, barrier.y, restarted=True)
 
     def _certified(self, point: Triple) -> ConvexCertificate | None:
-        if (found := certify(self.form, point, self._convexity, self.gap, self.clock)) is not None:
-            self._screening.refuse_better_point(min(self.problem.sign * v for v in found.bounds or ()))
+        found = certify(self.problem, self.form, point, self._convexity, self.gap, self.clock)
+        if found is not None:
+            if self._search is not None:  # a bound that is false is the objective's fault, not the proof's
+                least = min(self.problem.sign * v for v in found.bounds or ())
+                self._search.refuse_better_point(least)
+                refute(self.form.problem, found.x or (), least)
             found.check(self.problem)
         return found
 

@@ -10,10 +10,10 @@ from flint import fmpq
 from exactipm.solver.reductions.answers import SolveLP
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.problem import Numbers, Program, Sides
+from proofs_checks.convex.expression import Node
 from proofs_checks.convex.form import StandardForm
-from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.matrix import Matrix, Row
-from proofs_checks.exact.numbers import ONE, ZERO, excerpt
+from proofs_checks.exact.numbers import ONE, ZERO
 
 
 def _program(c: Sequence[fmpq], A: Matrix, rows: tuple[Sides, Sides], bounds: tuple[Sides, Sides]) -> Program:
@@ -36,24 +36,55 @@ class Polyhedron:
     def multipliers(self, form: Row) -> Numbers | None:
         return self.lowest(form).y if self.problem.m else None
 
-    def interior(self, form: StandardForm) -> list[fmpq] | None:
-        """A positive u with Au = b and its loose entries at 1, or None if no point is feasible.
+    def interior(self, form: StandardForm) -> tuple[list[fmpq] | None, list[int]]:
+        """A positive u with Au = b and its loose entries at 1, or else some entries that are always 0.
 
-        It maximizes t ≤ 1 subject to u = v + te and v ≥ 0.
+        There is neither if no point is feasible. It maximizes t ≤ 1 subject to u = v + te and v ≥ 0.
         """
         n, b = form.n, tuple(form.b)
         A = form.A.beside(Matrix.dense(([v] for v in form.A.times([ONE] * n)), 1))
         found = self._solve(_program([*[ZERO] * n, -ONE], A, (b, b), ((ZERO,) * (n + 1), (*[None] * n, ONE))))
         if found.x is None or found.reduced_costs is None:
-            return None
+            return None, []
         if not (t := found.x[n]):
-            tight = next(name for name, cost in zip(form.names, found.reduced_costs) if cost > 0)
-            raise InputError(
-                "there is no strictly feasible point, so Assumption 3 of Monteiro and Wright fails: "
-                f"{excerpt(tight, 80)} holds with equality at every feasible "
-                "point; state it as an equality, or fix the variable by equal bounds"
-            )
-        return [ONE if j in form.loose else v + t for j, v in enumerate(found.x[:n])]
+            return None, [j for j in range(n) if found.reduced_costs[j] > 0]
+        return [ONE if j in form.loose else v + t for j, v in enumerate(found.x[:n])], []
+
+    def forcing(self, form: StandardForm, tight: Sequence[int]) -> Numbers:
+        """Multipliers of the rows which show that these entries of u are 0, from the maximum of their sum."""
+        p, signs = self.problem, [ZERO] * (self.problem.n + self.problem.m)
+        for k, sign, _ in map(form.sources.__getitem__, tight):
+            signs[k] = sign
+        cost = {j: -a - b for j, (a, b) in enumerate(zip(signs, p.A.T.times(signs[p.n :])))}
+        return tuple(a + b for a, b in zip(self.lowest(cost).y or (), signs[p.n :]))
+
+    def smallest(
+        self, form: StandardForm, margin: fmpq, stages: Sequence[Sequence[tuple[Node, int]]]
+    ) -> list[fmpq]:
+        """A u ≥ margin, but for its loose entries, at which the affine parts of these nodes are small.
+
+        Each stage minimizes the sum of their sizes, while the earlier ones grow by at most 1. A node comes with 1
+        if only a positive value counts, and with 2 if both signs do.
+        """
+        p, u = self.problem, list[fmpq]()
+        rows, lows, ups = list(form.A.rows), list[fmpq | None](form.b), list[fmpq | None](form.b)
+        lower: list[fmpq | None] = [None if j in form.loose else margin for j in range(form.n)]
+        upper: list[fmpq | None] = [None] * form.n
+        for stage in filter(None, stages):
+            first = len(lower)
+            for node, sides in stage:
+                linear = Matrix((node.linear,), p.n)
+                row, value = (linear @ form.T).rows[0], node.constant + linear.times(form.offset)[0]
+                for sign in (1, -1)[:sides]:
+                    rows.append({j: sign * w for j, w in row.items()} | {len(lower): -ONE})
+                    lows.append(None)
+                    ups.append(-sign * value)
+                lower.append(ZERO)
+                upper.append(None)
+            c, A = [fmpq(j >= first) for j in range(len(lower))], Matrix(tuple(rows), len(lower))
+            x = self._solve(_program(c, A, (tuple(lows), tuple(ups)), (tuple(lower), tuple(upper)))).x or ()
+            u, upper[first:] = list(x[: form.n]), [v + 1 for v in x[first:]]
+        return u
 
     def recession(self, cost: Row, still: Sequence[Row] = ()) -> Numbers:
         """The direction d of the set that minimizes a cost, with |dⱼ| ≤ 1 and these forms kept still."""

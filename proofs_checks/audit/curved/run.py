@@ -56,7 +56,10 @@ class ConvexRun(Run):
     ) -> None:
         assert isinstance(problem, Program)
         require_convex_method(rules)
-        self.form, self.convexity = StandardForm(problem, recipe.floors), recipe.convexity
+        self.form, self.convexity = (
+            StandardForm(recipe.convexity.region(problem), recipe.floors),
+            recipe.convexity,
+        )
         self.is_exact = settings.arithmetic == "exact"
         if settings.arithmetic == "pure" or (self.is_exact and not self.form.is_rational):
             raise InputError(f"this objective cannot be run in {settings.arithmetic} arithmetic")
