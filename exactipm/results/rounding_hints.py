@@ -231,8 +231,7 @@ def infeasibility_hint(
     `solve` is called on at most three LPs of the problem's size, and only if the Farkas vector gives no
     more than a tiny contradiction. It may stop at a limit.
     """
-    p = _constraints_alone(problem)
-    if farkas is None or len(farkas) != p.m:
+    if farkas is None or len(farkas) != (p := _constraints_alone(problem)).m:
         return None
     wide = _widened(p)
     if not _may_be_rounding(p, wide, vector(farkas, "farkas")):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from exactipm.attempt import Attempt
+from exactipm.attempt import Attempt, make_job
 from exactipm.formats.objects import vector
 from exactipm.results.result import Course, Result
 from exactipm.results.rounding_hints import infeasibility_hint
@@ -17,13 +18,26 @@ from exactipm.scipy_style.presolve import presolved
 from exactipm.solver.options import Options
 from proofs_checks.answers.problem import Program
 from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import LimitReached
 
 __all__ = ["LinprogResult", "linprog"]
 
 
-def _run(problem: Program, options: Options, on_step: Callable[[Step], Any] | None = None) -> Result:
-    attempt = Attempt(options)
-    return attempt.run(lambda: attempt.set_up(problem, options, None), on_step)
+def _presolved(problem: Program, options: Options) -> Result | None:
+    def solved(other: Program) -> Result:
+        job = make_job(other, replace(options, vertex=False), None)
+        for _ in job:
+            pass
+        return job.result()
+
+    if (certificate := presolved(problem)) is None:
+        return None
+    result = Result(problem, certificate, "", Course(), None)
+    with suppress(LimitReached):
+        result._outcome = replace(
+            result._outcome, hint=infeasibility_hint(problem, certificate.farkas, solved)
+        )
+    return result
 
 
 def linprog(
@@ -66,17 +80,18 @@ def linprog(
             raise InputError(f"x0 must have {problem.n} entries, as c has")
         arguments.warn("x0 is ignored, because the method makes its own start")
     may_presolve = settings.method is None and given.get("presolve") in (None, True)
-    if may_presolve and (certificate := presolved(problem)):
-        result = Result(problem, certificate, "", Course(), None)
-    else:
-        result = _run(problem, settings, callback and (lambda step: callback(estimate(problem, step))))
-    hint = None
-    if result.status == "infeasible":
-        plain = replace(settings, method=None, vertex=False)
-        hint = infeasibility_hint(problem, result.farkas, lambda other: _run(other, plain))
+    result = _presolved(problem, settings) if may_presolve else None
+    if result is None:
+
+        def report(step: Step) -> None:
+            if callback is not None:
+                callback(estimate(problem, step))
+
+        attempt = Attempt(settings)
+        result = attempt.run(lambda: attempt.set_up(problem, settings, None), report)
     if given.get("disp"):
         print(result)
-    found = outcome(problem, result, hint)
+    found = outcome(problem, result)
     if callback is not None and found.success:
-        callback(LinprogResult(outcome(problem, result, hint), phase=2, complete=True))
+        callback(LinprogResult(outcome(problem, result), phase=2, complete=True))
     return found

@@ -112,10 +112,10 @@ def _point(p: Program, x: Sequence[fmpq]) -> LinprogResult:
     )
 
 
-def outcome(p: Program, result: Result, hint: str | None) -> LinprogResult:
+def outcome(p: Program, result: Result) -> LinprogResult:
     message = _MESSAGES.get(result.status) or f"Stopped early: {result.reason}."
     found = LinprogResult(
-        message=f"{message} {hint}" if hint else message,
+        message=f"{message} {result.hint}" if result.hint else message,
         success=result.status == "optimal",
         status=_STATUS[result.status],
         **dict.fromkeys(("fun", "x", "slack", "con")),

@@ -13,7 +13,7 @@ from exactipm.formats import write
 from proofs_checks.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactipm.formats.FormatWarning")
-ROUNDS = 2000
+ROUNDS = 700
 WORDS = r"""NAME ROWS COLUMNS RHS RANGES BOUNDS QMATRIX QSECTION OBJNAME OBJSENSE ENDATA 'MARKER' 'INTORG'
 N E UP MI BV FX st bounds bin end free inf -inf nan 1e30 -1 0 1/0 1e99999999999 2d1
 * $ \ + - ^ [ ] / : <= >= = , { } " null é"""

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import exactipm
-from exactipm.formats.vipr import is_vipr, require_lp, vipr_text
+from exactipm.formats.vipr import is_vipr, vipr_text
 
 SIGNS = {"G": 1, "E": 0, "L": -1}
 
@@ -149,11 +149,9 @@ def test_the_checker_can_fail(old, new):
         ({"objective": "exp(x)", "variables": ["x"]}, "a convex program"),
     ],
 )
-def test_other_kinds_are_refused_by_name(problem, name):
-    from exactipm.formats.objects import as_problem
-
+def test_other_kinds_are_refused_by_name(problem, name, tmp_path):
     with pytest.raises(exactipm.InputError, match=f"only LPs, and this is {name}"):
-        require_lp(as_problem(problem))
+        exactipm.solve(problem, certificate=tmp_path / "p.vipr")
 
 
 def test_a_problem_with_no_constraint_gets_a_trivial_one():
@@ -161,9 +159,15 @@ def test_a_problem_with_no_constraint_gets_a_trivial_one():
     assert check(text) == (0, 0) and "CON 1 0" in text
 
 
-def test_an_unbounded_lp_has_no_file():
-    with pytest.raises(exactipm.InputError, match="cannot state that an LP is unbounded"):
-        text_of({"c": [-1]})
+def test_the_certificate_option_writes_it(tmp_path):
+    exactipm.solve(PLAN, certificate=tmp_path / "plan.vipr")
+    assert check((tmp_path / "plan.vipr").read_text()) == (11, 11)
+
+
+def test_an_unbounded_lp_has_its_answer_and_no_file(tmp_path):
+    with pytest.warns(UserWarning, match="cannot state that an LP is unbounded"):
+        assert exactipm.solve({"c": [-1]}, certificate=tmp_path / "p.vipr").status == "unbounded"
+    assert not list(tmp_path.iterdir())
 
 
 def test_names_of_files():

@@ -7,7 +7,6 @@ import pytest
 from support import ROOT
 
 import exactipm
-from exactipm.formats.objects import as_problem
 from exactipm.results.rounding_hints import infeasibility_hint
 
 GRAM = ROOT / "tests" / "faults" / "float_gram.json"
@@ -15,17 +14,15 @@ TRANSPORT = {"c": [1, 2, 3, 1], "A_eq": [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0
 
 
 def refusal(problem):
-    from exactipm.results.rounding_hints import explained
-
     with pytest.raises(exactipm.NotMonotoneError) as caught:
         exactipm.solve(problem)
-    return str(explained(as_problem(problem), caught.value))
+    return str(caught.value)
 
 
-def hint(problem, solve=exactipm.solve):
+def hint(problem):
     result = exactipm.solve(problem)
     assert result.status == "infeasible"
-    return infeasibility_hint(result.problem, result.farkas, solve)
+    return result.hint
 
 
 def test_a_gram_matrix_of_floats_is_refused_with_a_remedy_that_works():
@@ -96,10 +93,17 @@ def test_infeasible_by_rounding(problem, mode):
     ],
 )
 def test_a_plain_contradiction_gets_no_hint_and_costs_no_solve(problem):
-    assert hint(problem, solve=None) is None
+    result = exactipm.solve(problem)
+    assert result.status == "infeasible"
+    assert infeasibility_hint(result.problem, result.farkas, solve=None) is None
 
 
 def test_a_loose_bound_does_not_pass_a_real_gap_off_as_rounding():
     assert (
         hint({"c": [1, 1], "A_ub": [[-0.1, 0]], "b_ub": [-0.1000001], "bounds": [[0, 1], [0, 1e12]]}) is None
     )
+
+
+def test_an_audit_gives_the_hint_in_text_and_json():
+    result = exactipm.audit(TRANSPORT | {"b_eq": [0.1, 0.2, 0.15, 0.15]})
+    assert 'floats="decimal"' in str(result) and result.to_json()["hint"] == result.hint
