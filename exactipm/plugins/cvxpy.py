@@ -58,7 +58,7 @@ class ExactIPM(QpSolver):
 
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
-    ) -> tuple[Result, float]:
+    ) -> tuple[Result, int, float]:
         options = {"floats": FLOATS} | self.options | solver_opts
         options.pop("use_quad_obj", None)  # it is CVXPY's own
         n, P, started = data["n_var"], data[settings.P], time.perf_counter()
@@ -76,10 +76,10 @@ class ExactIPM(QpSolver):
             result = _solved(as_model(problem, floats=options["floats"]), options, verbose)
         except InputError as error:
             raise SolverError(f"exactipm: {error}") from error
-        return result, time.perf_counter() - started
+        return result, n, time.perf_counter() - started
 
-    def invert(self, solution: tuple[Result, float], inverse_data: Any) -> Any:
-        result, seconds = solution
+    def invert(self, solution: tuple[Result, int, float], inverse_data: Any) -> Any:
+        result, n, seconds = solution
         stats: dict[str, Any] = {settings.SOLVE_TIME: seconds, settings.NUM_ITERS: result.iterations}
         stats[settings.EXTRA_STATS] = result
         duals: dict[int, Any] = {}
@@ -91,7 +91,7 @@ class ExactIPM(QpSolver):
         if result.status in (settings.INFEASIBLE, settings.UNBOUNDED):
             return failure_solution(result.status, stats, duals)
         if result.objective is None or result.x is None:  # CVXPY wants a point even at a limit
-            unknown = {inverse_data[self.VAR_ID]: np.full(len(result.columns), np.nan)}
+            unknown = {inverse_data[self.VAR_ID]: np.full(n, np.nan)}
             return Solution(settings.USER_LIMIT, np.nan, unknown, {}, stats)
         value = rounded(result.objective) + inverse_data[settings.OFFSET]
         x = np.array([rounded(entry) for entry in result.x])

@@ -61,7 +61,7 @@ def nearly_meets(p: Program, rows: list[int], x: list[Fraction], ray: list[Fract
 
     def vanishes(i: int, point: list[Fraction], side: Fraction) -> bool:
         terms = [-side, *(fraction(value) * point[j] for j, value in p.A.rows[i].items())]
-        return abs(sum(terms)) <= ROUNDING * sum(abs(term) for term in terms)
+        return abs(sum(terms, Fraction(0))) <= ROUNDING * sum(abs(v) for v in terms)
 
     return all(
         vanishes(i, x, fraction(p.row_lower[i])) and (ray is None or vanishes(i, ray, Fraction(0)))

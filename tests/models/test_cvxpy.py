@@ -162,7 +162,7 @@ def test_the_solvers_statuses():
     assert solved([x >= 1, x <= 0])[:2] == (-np.inf, cp.INFEASIBLE)
     assert solved([x <= 1])[2].objective == F(-4, 3)  # CVXPY always minimizes
     with pytest.warns(UserWarning, match="inaccurate"):
-        assert solved([x <= 1], max_iterations=0)[1] == cp.USER_LIMIT
+        assert solved([x <= 1], max_iterations=0)[1] == solved([x <= 1], time_limit=0)[1] == cp.USER_LIMIT
     assert np.isnan(x.value).all()
     with pytest.raises(cp.SolverError, match="SOC"):
         solved([cp.norm(x) <= 1])
