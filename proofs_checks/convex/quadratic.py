@@ -8,8 +8,8 @@ from dataclasses import replace
 from flint import fmpq
 
 from proofs_checks.answers.problem import Numbers, Problem, Program
-from proofs_checks.convex.expression import Node, Polynomial
-from proofs_checks.convex.parser import Objective, minimized
+from proofs_checks.convex.expression import Node, Objective, Polynomial
+from proofs_checks.convex.parser import parsed
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, ZERO
@@ -74,7 +74,7 @@ def quadratic_program(problem: Problem) -> Program | None:
     """The LP or QP that a program with an expression as its objective is, if it is one."""
     if not isinstance(problem, Program) or problem.expression is None:
         return None
-    if (terms := polynomial(minimized(problem))) is None:
+    if (terms := polynomial(parsed(problem))) is None:
         return None
-    constant, c, Q = coefficients({key: problem.sign * v for key, v in terms.items()}, problem.n)
+    constant, c, Q = coefficients(terms, problem.n)
     return replace(problem, expression=None, constant=constant, c=c, Q=Q)
