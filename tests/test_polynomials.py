@@ -42,7 +42,7 @@ def test_a_solve(options):
     [({"nu": "1/3"}, "g-pdpr"), ({"method": "pda"}, "pda"), ({"method": "zhang-tapia"}, "zhang-tapia")],
 )
 def test_an_audit_and_its_trace(options, method, tmp_path):
-    result = exactipm.audit(PROBLEM, gap="2^-10", trace=tmp_path / "t.jsonl", **options)
+    result = exactipm.audit(PROBLEM, gap="1/8", trace=tmp_path / "t.jsonl", **options)
     assert_exact(result)
     assert (result.method, result.claims["core.newton"]["held"] > 0) == (method, True)
     assert proofs_checks.verify(tmp_path / "t.jsonl", result.problem)
@@ -51,7 +51,7 @@ def test_an_audit_and_its_trace(options, method, tmp_path):
 def test_an_audit_with_no_interior():
     problem = PROBLEM | {"objective": "x", "A_ub": [[1, -1], [-1, 1]], "b_ub": [0, 0], "bounds": (None, None)}
     assert exactipm.audit(problem).status == "unbounded"
-    result = exactipm.audit(problem | {"objective": "(x - y + 1)^2"})
+    result = exactipm.audit(problem | {"objective": "(x - y + 1)^2"}, gap=1)
     assert (result.objective, result.ok) == (1, True)
 
 

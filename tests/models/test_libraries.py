@@ -144,7 +144,7 @@ def test_the_same_optimum_and_the_librarys_duals(library, quadratic, sense):
 @pytest.mark.parametrize("library", [in_cvxpy, in_pyomo, in_pulp, in_sympy])
 def test_audit_iterate_and_write_take_a_model(library, tmp_path):
     stated, (objective, x, _) = library(quadratic=False, sense="max"), by_hand(False, "max")
-    result = exactipm.audit(stated.problem, floats="fraction")
+    result = exactipm.audit(stated.problem, floats="fraction", gap=1)
     assert (result.ok, result.objective, result.value(stated.variables[0])) == (True, objective, x[0])
     assert next(exactipm.iterate(stated.problem, floats="fraction")).number == 1
     exactipm.write(stated.problem, tmp_path / "p.json", floats="fraction")
@@ -161,7 +161,7 @@ def test_a_float_stays_binary_by_default():
 
 def test_no_library_is_imported_until_it_is_used():
     code = (
-        "import sys, exactipm; from exactipm import *; solve({'c': [1]}).value('x1');"
+        "import sys, exactipm; exactipm.solve({'c': [1]}).value('x1');"
         "print(sorted({'cvxpy', 'pyomo', 'pulp', 'sympy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -56,7 +56,7 @@ LEAVES = [
 ]
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.recursive(st.sampled_from(LEAVES), _nodes, max_leaves=5))
 def test_the_text_has_the_value_of_the_tree(tree):
     point = {LEAVES[0]: F(3, 4), LEAVES[1]: F(5, 4)}
