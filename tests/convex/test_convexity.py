@@ -159,6 +159,8 @@ def test_the_rows_can_prove_a_sign_and_the_certificate_shows_how():
         ("x^2 - exp(-1000000*(x - 9/10)^2)", SIMPLEX),
         ("(x - 1)^2 - x^3/1000000 + y + z", {}),
         ("(x - 1)^2 - x^3/10^300 + y + z", {}),  # far out
+        ("x^2 + y^2 + z^2 - exp(y/1e10)/1e89", FREE),  # just short of the limit on digits
+        ("exp(x) + exp(y) + (1 + 1e-12)*x*y + z", BOX),  # at a vertex
         ("x^2 + y^2 + z^2 + sqrt(z)/10^80", SIMPLEX),  # very near a face
         ("x^4 - 4e9*x^3 + 5.99999e18*x^2 + y + z", {}),  # in a narrow window
         ("x^2 + y^2 + z^2 + exp(-1e12*(x^2 - 0.6*x + y^2 - 1.4*y + 0.58))/1e9", BOX),  # a bump off every axis

@@ -13,7 +13,7 @@ from flint import arb, arb_series, ctx, fmpq
 
 from exactipm.solver.budget import Clock
 from proofs_checks.convex.expression import Node
-from proofs_checks.exact.numbers import ZERO, floor_log2, power_of_two
+from proofs_checks.exact.numbers import ZERO, floor_log2, power_of_two, shortened
 
 _ORDER = 6  # of the Taylor remainder
 _Slope = tuple[fmpq, arb] | None  # a t, and φ′ there
@@ -57,17 +57,18 @@ class Line:
 
     def suspects(self, low: fmpq, high: fmpq, pieces: int, clock: Clock) -> Iterator[Sequence[fmpq]]:
         """In 0 < low < t < high, each t with φ″ < 0 or φ unknown, and each pair between which φ′ falls."""
-        pending: deque[tuple[fmpq, fmpq, _Slope, _Slope]] = deque([(low, high, None, None)])
+        pending: deque[tuple[fmpq, fmpq, _Slope, _Slope, fmpq]] = deque([(low, high, None, None, ZERO)])
         for _ in range(pieces):
             if not pending:
                 return
             clock.check()
-            a, b, left, right = pending.popleft()
-            t = (a + b) / 2 if b <= 4 * a else power_of_two((floor_log2(a) + floor_log2(b) + 1) // 2)
+            a, b, left, right, t = pending.popleft()
+            if not a < t < b:
+                t = (a + b) / 2 if b <= 4 * a else power_of_two((floor_log2(a) + floor_log2(b) + 1) // 2)
             with ctx.workprec(self._precision + 3 * t.height_bits()):
                 at, piece = self._taylor(arb(t)), arb(a).union(arb(b))
                 over, h = self._taylor(piece), piece - t
-                bend = arb(0)
+                bend, dip = arb(0), t - at[3] / (4 * at[4])  # Newton's step towards the least φ″
                 for k in range(_ORDER, 1, -1):
                     bend = bend * h + k * (k - 1) * (over if k == _ORDER else at)[k]
             if at[2] < 0 or not at[0].is_finite():
@@ -78,7 +79,11 @@ class Line:
                 yield [t, right[0]]
             # Where even the point's own curvature has no sign, smaller pieces would not give it one.
             if not (over[2] >= 0 or bend >= 0) and (at[2] > 0 or not bend.is_finite()):
-                pending += [(a, t, left, (t, at[1])), (t, b, (t, at[1]), right)]
+                is_dip = (
+                    at[4] > 0 and a < dip < b and 2 * at[2] * at[4] < at[3] * at[3]
+                )  # φ″ falls by much there
+                cut = shortened(dip.mid().fmpq(), self._precision) if is_dip else ZERO
+                pending += [(a, t, left, (t, at[1]), cut), (t, b, (t, at[1]), right, cut)]
 
 
 def _power(base: arb_series, p: fmpq) -> arb_series:

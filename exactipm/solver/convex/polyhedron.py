@@ -12,13 +12,29 @@ from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.problem import Numbers, Program, Sides
 from proofs_checks.convex.expression import Node
 from proofs_checks.convex.form import StandardForm
-from proofs_checks.exact.matrix import Matrix, Row
+from proofs_checks.exact.matrix import Matrix, Row, dot
 from proofs_checks.exact.numbers import ONE, ZERO
 
 
 def _program(c: Sequence[fmpq], A: Matrix, rows: tuple[Sides, Sides], bounds: tuple[Sides, Sides]) -> Program:
     n = len(c)
     return Program("min", tuple(c), Matrix.zeros(n, n), A, *rows, *bounds, ("",) * n, ("",) * A.nrows)
+
+
+def _on_box(p: Program) -> Certificate:
+    """The minimum, where there are no rows and the bounds do not cross."""
+    ends = [low if v > 0 else up if v < 0 else ZERO for v, low, up in zip(p.c, p.lower, p.upper)]
+    if any(end is None for end in ends):
+        return Certificate("unbounded", ray=tuple(-v if end is None else ZERO for v, end in zip(p.c, ends)))
+    x = tuple(end if v else inside_bounds(low, up) for v, end, low, up in zip(p.c, ends, p.lower, p.upper))
+    return Certificate("optimal", dot(p.c, x), x, y=())
+
+
+def inside_bounds(low: fmpq | None, up: fmpq | None) -> fmpq:
+    """The value nearest to 0 that keeps 1, or half the width, away from both."""
+    room = ONE if low is None or up is None else min(ONE, (up - low) / 2)
+    value = ZERO if low is None else max(ZERO, low + room)
+    return value if up is None else min(value, up - room)
 
 
 class Polyhedron:
@@ -30,7 +46,8 @@ class Polyhedron:
         """The minimum of a linear form."""
         if (key := frozenset(form.items())) not in self.extremes:
             c = tuple(form.get(j, ZERO) for j in range(self.problem.n))
-            self.extremes[key] = self._solve(replace(self.problem, c=c))
+            lp = replace(self.problem, c=c)
+            self.extremes[key] = _on_box(lp) if form and not lp.m else self._solve(lp)
         return self.extremes[key]
 
     def multipliers(self, form: Row) -> Numbers | None:

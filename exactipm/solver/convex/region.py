@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq, fmpq_mat
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.convex.polyhedron import Polyhedron
+from exactipm.solver.convex.polyhedron import Polyhedron, inside_bounds
 from exactipm.solver.convex.rounding import in_null_space, places
 from exactipm.solver.reductions.answers import SolveLP
 from proofs_checks.answers.problem import Program
@@ -89,11 +89,7 @@ def _guess(form: StandardForm) -> list[fmpq] | None:
     """
     if form.m > _FEW:
         return None
-    x = []
-    for low, up in zip(form.problem.lower, form.problem.upper):
-        room = ONE if low is None or up is None else min(ONE, (up - low) / 2)
-        value = ZERO if low is None else max(ZERO, low + room)
-        x.append(value if up is None else min(value, up - room))
+    x = list(map(inside_bounds, form.problem.lower, form.problem.upper))
     u = [v if v > 0 else ONE for v in form.standard_point(x)]
     rows = form.independent
     A = form.A.select(rows)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise, starmap
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -26,7 +26,7 @@ from proofs_checks.exact.scalars import Scalar, Undecided
 _FORMS = 8  # the most affine terms, inner terms and basic directions that are followed
 _POINTS = 150  # scattered at random, and tried in each descent, on a small problem
 _NEWTON = 40  # steps towards a point where an inner term is stationary
-_OUTWARDS = (-3, -1, 0, 1, 2, 4, 6, 10, 16, 32, 64, 256, 4096, 1 << 16, 1 << 19)  # lengths are 2^k
+_OUTWARDS = (-4, -3, -1, 0, 1, 2, 4, 6, 10, 16, 32, 64, 256, 4096, 1 << 16, 1 << 19)  # lengths are 2^k
 _INWARDS = (3, 5, 10, 20, 40, 128, 1024)  # the way that is left to the boundary is 2^−k of the whole
 _MOST_BITS = 2048  # of the scales that are gone through one by one
 
@@ -87,7 +87,7 @@ class Search:
         if not kernel.nrows:
             return
         self._basis = [Array(row) for row in kernel.tolist()]
-        anchors = list({u.items: u for u in map(self._stationary, self._inner_terms()) if u}.values())
+        anchors = list({u.items: u for u in starmap(self._anchor, self._inner_terms()) if u}.values())
         for u in anchors:
             self._examine(u)
         self._rays = list({d.items: d for d in self._towards_extremes() if any(d)}.values())
@@ -97,7 +97,6 @@ class Search:
         for u in (self.center, *anchors):
             for d in (*self._basis[: self._share(_FORMS if u is self.center else 3)], *mixed[:1]):
                 self._bisect(u, d)
-                self._bisect(u, -d)
         if kernel.nrows > 1:
             for _ in range(self._share(_POINTS)):
                 self._examine(self._scattered(self._chance.choice([self.center, self.center, *anchors])))
@@ -135,7 +134,12 @@ class Search:
             *(node.linear for tree in self._trees for node in tree.forms()),
             *({j: ONE} for j in range(n)),
         ]
-        for row in islice({frozenset(row.items()): row for row in rows}.values(), self._share(_FORMS)):
+        distinct = {frozenset(row.items()): row for row in rows}.values()
+        corners = [
+            dict.fromkeys(range(n), ONE),
+            {j: fmpq(self._chance.choice((-j - 1, j + 1))) for j in range(n)},
+        ]
+        for row in (*islice(distinct, self._share(_FORMS)), *corners):
             for sign in (1, -1):
                 found = self.polyhedron.lowest({j: sign * w for j, w in row.items()})
                 if found.ray is not None:
@@ -145,15 +149,25 @@ class Search:
 
     def _follow(self, d: Array) -> None:
         """Far out, the leading terms decide the curvature, and near a face the singular ones do."""
-        if (reach := self._reach(self.center, d)) is None:
-            lengths = [power_of_two(k) for k in sorted({*_OUTWARDS, self._bits, 2 * self._bits})]
-        else:
-            lengths = [reach * fmpq(k, 4) for k in (1, 2, 3)]
-            lengths += [reach * (1 - power_of_two(-k)) for k in sorted({*_INWARDS, 2 * self._bits})]
-        for t in lengths:
-            self._examine(self.center + d * t)
+        if (reach := self._reach(self.center, d)) is not None:
+            shares = (1 - power_of_two(-k) for k in sorted({*_INWARDS, 2 * self._bits}))
+            for share in (fmpq(1, 4), fmpq(1, 2), fmpq(3, 4), *shares):
+                self._examine(self.center + d * (reach * share))
+            return
+        for low, high in pairwise(sorted({*_OUTWARDS, self._bits, 2 * self._bits})):
+            if self._examine(self.center + d * power_of_two(high)) is None:
+                # An exponential may take the lead just before its values get too long.
+                while high - low > max(1, low // 32):
+                    k = (low + high) // 2
+                    low, high = (k, high) if self._examine(self.center + d * power_of_two(k)) else (low, k)
+                if high > 2 * self._bits:
+                    return
 
     def _bisect(self, u: Array, d: Array) -> None:
+        self._bisect_ray(u, d)
+        self._bisect_ray(u, -d)
+
+    def _bisect_ray(self, u: Array, d: Array) -> None:
         """The ray from u, at all scales from u and from where it meets the boundary."""
         form, reach, far = self.form, self._reach(u, d), power_of_two(self._bits)
         for origin, way in [(u, d)] if reach is None else [(u, d), (u + d * reach, -d)]:
@@ -203,30 +217,38 @@ class Search:
                 best, step = visit, min(0, step + 4)
             else:
                 step -= 1
+        for d in self._basis[: self._share(_FORMS // 2)]:
+            self._bisect(best.u, d)
 
-    def _inner_terms(self) -> Iterator[Node]:
-        """Terms whose stationary points are where a narrow bump, a kink or a pole would be."""
-        found: list[Node] = []
-        for term, _ in self.form.objective.root.nonlinear:
-            found += (inner for node in term.nodes() for inner, _ in node.terms if node.op != "sum")
-        found = [node for node in dict.fromkeys([*found, *self._trees[1:]]) if node.varies]
-        targets = [node for node in found if node.op == "sum" and node.nonlinear]
-        with suppress(InputError):  # a square may be beyond the limits
-            for term, _ in self.form.objective.root.nonlinear:
-                if affine := [node for node in term.forms() if node.op == "sum" and not node.nonlinear]:
-                    targets.append(add((multiply([(node, fmpq(2))]), ONE) for node in affine))
-            targets += (multiply([(node, fmpq(2))]) for node in found if node.op == "sum")
-        return islice(dict.fromkeys(targets), self._share(2 * _FORMS))
+    def _inner_terms(self) -> Iterator[tuple[Node, bool]]:
+        """Terms with a narrow bump, a kink or a pole where they are stationary or, with True, where they are 0."""
+        terms = [term for term, _ in self.form.objective.root.nonlinear]
+        found = [
+            inner for term in terms for node in term.nodes() if node.op != "sum" for inner, _ in node.terms
+        ]
+        sums = [
+            node for node in dict.fromkeys([*found, *self._trees[1:]]) if node.varies and node.op == "sum"
+        ]
+        targets = [(node, False) for node in sums if node.nonlinear]
+        for term in terms:
+            if len(affine := [node for node in term.forms() if not node.nonlinear]) > 1:
+                with suppress(InputError):  # a square may be beyond the limits
+                    targets.append((add((multiply([(node, fmpq(2))]), ONE) for node in affine), False))
+        return islice(dict.fromkeys([*targets, *((node, True) for node in sums)]), self._share(2 * _FORMS))
 
-    def _stationary(self, node: Node) -> Array | None:
-        """Newton's method for ∇node = 0, by the shortest steps in the scale of the distances to the boundary."""
+    def _anchor(self, node: Node, is_root: bool) -> Array | None:
+        """Newton's method for ∇node = 0 or node = 0, by the shortest steps in the scale of u itself."""
         form, u, small = self.form, self.center, power_of_two(-self._bits)
         for _ in range(_NEWTON):
             self.clock.check()
             try:
                 with ctx.workprec(192 + 8 * self._bits + 4 * _height(u)):
                     x = form.user_point([arb(v) for v in u])
-                    jet = Evaluation(x, form.T.rows, second=True).jet(node)
+                    jet = Evaluation(x, form.T.rows, second=not is_root).jet(node)
+                    if is_root:  # Gauss and Newton's model of node²/2
+                        slopes = jet.gradient.items()
+                        square = {(i, j): v * w for i, v in slopes for j, w in slopes}
+                        jet = Jet(ZERO, {i: v * jet.value for i, v in slopes}, square)
                     scales = Array(abs(v) + 1 if j in form.loose else v for j, v in enumerate(u))
                     size = sum((abs(v) * scales[i] * scales[j] for (i, j), v in jet.hessian.items()), arb(0))
                     damping = (size * small**2).mid() / (scales * scales)
