@@ -27,6 +27,10 @@ class Undefined(InputError):
     """The objective, or a derivative of it, does not exist at a point."""
 
 
+class Kink(Undefined):
+    """Only a derivative does not."""
+
+
 class TooLarge(InputError):
     """A value in the objective has more digits than the limit allows."""
 
@@ -132,7 +136,7 @@ class Evaluation:
         if not base.gradient:
             return Jet(value, {}, {})
         if p < 2 and base.value == 0:
-            raise Undefined(
+            raise Kink(
                 f"the objective is not twice differentiable at a feasible point, where it has 0^({p}), "
                 "so Assumption 1 of Monteiro and Wright fails"
             )

@@ -165,6 +165,7 @@ def test_the_rows_can_prove_a_sign_and_the_certificate_shows_how():
         ("x^4 - 4e9*x^3 + 5.99999e18*x^2 + y + z", {}),  # in a narrow window
         ("x^2 + y^2 + z^2 + exp(-1e12*(x^2 - 0.6*x + y^2 - 1.4*y + 0.58))/1e9", BOX),  # a bump off every axis
         ("x^2 + y^2 + z^2 - sqrt((x^2 - 1/2)^2)/1e9", BOX),  # a kink
+        ("x^2 + y^2 + z^2 - sqrt((y - 0.077)^2)/1e11", FREE),
         ("x^4 + 16*y^4 + 24.01*x^2*y^2 + z^2", FREE),  # in a narrow cone
     ],
 )

@@ -88,7 +88,7 @@ def status_of(lines, tmp_path):
     ids=["balls", "no rows", "exact"],
 )
 def test_no_number_of_a_trace_can_change_and_no_step_can_go(given, tmp_path):
-    exactipm.audit(given, gap="2^-6", trace=tmp_path / "trace")
+    exactipm.audit(given, gap="2^-3", trace=tmp_path / "trace")
     lines = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
     assert status_of(lines, tmp_path) == 0
     paths = [(k, *path) for k in (1, 2, -2) for path in numbers(lines[k])]

@@ -24,16 +24,16 @@ def convexity_proof(p: Program, x: Sequence[fmpq], polyhedron: Polyhedron) -> tu
     """
     with ctx.workprec(256), suppress(Undecided):
         Evaluation(x).of(minimized(p))
+    if Composition(p, x).proves():  # the bounds usually suffice, and then no LP is needed
+        return ()
     proof = Composition(p, x, find=polyhedron.multipliers)
     for requirement in minimized(p).domain:
         if not proof.meets(requirement):
             _refuse_affine(requirement, x, polyhedron)
             return None
-    if proof.proves():
-        # The checker has all the multipliers at once, and it is its proof that counts.
-        for multipliers in ((), tuple(proof.ranges.multipliers)):
-            if Composition(p, x, multipliers).proves():
-                return multipliers
+    # The checker has all the multipliers at once, and it is its proof that counts.
+    if p.m and proof.proves() and Composition(p, x, proof.ranges.multipliers).proves():
+        return tuple(proof.ranges.multipliers)
     return None
 
 

@@ -15,7 +15,7 @@ from exactipm.solver.convex.lines import Line
 from exactipm.solver.convex.polyhedron import Polyhedron
 from exactipm.solver.convex.rounding import in_null_space, middle
 from proofs_checks.convex.curvature import listed, refuse_negative_curvature
-from proofs_checks.convex.derivatives import Evaluation, Jet, TooLarge, Undefined
+from proofs_checks.convex.derivatives import Evaluation, Jet, Kink, TooLarge, Undefined
 from proofs_checks.convex.expression import Node, Requirement, add, multiply
 from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.arrays import Array
@@ -89,7 +89,7 @@ class Search:
         self._basis = [Array(row) for row in kernel.tolist()]
         anchors = list({u.items: u for u in starmap(self._anchor, self._inner_terms()) if u}.values())
         for u in anchors:
-            self._examine(u)
+            self._straddle(u)
         self._rays = list({d.items: d for d in self._towards_extremes() if any(d)}.values())
         mixed = [self._mixed() for _ in range(self._share(3) if kernel.nrows > 1 else 0)]
         for d in (*self._rays, *mixed, *(-d for d in mixed)):
@@ -146,6 +146,14 @@ class Search:
                     yield Array(form.standard_point(found.ray)) - Array(form.standard_point([ZERO] * n))
                 elif found.x is not None:
                     yield Array(form.standard_point(found.x)) - self.center
+
+    def _straddle(self, u: Array) -> None:
+        """At u, and just either side of it, where a slight kink is not outweighed by the curvature around it."""
+        self._examine(u)
+        for d in (self._mixed(), *self._basis[: self._share(3)]):
+            t = _room(u, d) * power_of_two(4 - self._bits)
+            self._examine(u + d * t)
+            self._examine(u - d * t)
 
     def _follow(self, d: Array) -> None:
         """Far out, the leading terms decide the curvature, and near a face the singular ones do."""
@@ -210,8 +218,7 @@ class Search:
             d = self._chance.choice([self._mixed(), self._chance.choice(self._basis)]) * self._chance.choice(
                 (1, -1)
             )
-            rooms = (abs(a / b) if a else ONE for a, b in zip(best.u, d) if b)
-            t = min(rooms) * power_of_two(step // 4) * fmpq(self._chance.randint(8, 15), 16)
+            t = _room(best.u, d) * power_of_two(step // 4) * fmpq(self._chance.randint(8, 15), 16)
             visit = self._examine(self._shortened(best.u + d * t))
             if visit and visit.margins and visit.margins[which] < best.margins[which]:
                 best, step = visit, min(0, step + 4)
@@ -238,7 +245,8 @@ class Search:
 
     def _anchor(self, node: Node, is_root: bool) -> Array | None:
         """Newton's method for ∇node = 0 or node = 0, by the shortest steps in the scale of u itself."""
-        form, u, small = self.form, self.center, power_of_two(-self._bits)
+        form, d, small = self.form, self._mixed(), power_of_two(-self._bits)
+        u = self._shortened(self.center + d * (_room(self.center, d) / 4))  # the center is often a saddle
         for _ in range(_NEWTON):
             self.clock.check()
             try:
@@ -264,7 +272,7 @@ class Search:
             u = self._shortened(u + d * (ONE if reach is None or reach > 1 else reach * fmpq(15, 16)))
             if any(v < small**2 for j, v in enumerate(u) if j not in form.loose):
                 return None  # it is on a face, or beyond one, and the faces are searched anyway
-        return u if u is not self.center else None
+        return u
 
     def _examine(self, u: Array) -> _Visit | None:
         """Refuse what can be seen at u, or between u and the first or the last point. None if u is out of reach."""
@@ -274,10 +282,10 @@ class Search:
             here = Evaluation([arb(v) for v in x], form.T.rows, second=True)
             try:
                 jet = here.of(form.objective)
+            except (Kink, Undecided, TooLarge):  # a convex function may have a kink away from its optimum
+                return None
             except Undefined as error:
                 raise Undefined(f"{error}, at x = {listed(x)}") from None
-            except (Undecided, TooLarge):
-                return None
             for requirement, node in self._divisors:
                 if here.jet(node).value * self._signs.setdefault(node, here.jet(node).value) < 0:
                     raise undefined(requirement, f"which fails on the way to x = {listed(x)}")
@@ -303,6 +311,11 @@ class Search:
                 f"x = {listed(x)} along the direction d = {listed(d, p.n)}, between feasible points",
                 d,
             )
+
+
+def _room(u: Array, d: Array) -> fmpq:
+    """A step either way that is shorter than this changes the sign of no entry."""
+    return min(abs(a / b) if a else ONE for a, b in zip(u, d) if b)
 
 
 def _height(u: Array) -> int:
