@@ -216,8 +216,8 @@ LINEAR = {
 
 
 # Each problem meets both kinds of arithmetic, and each method meets both on two problems.
-@pytest.mark.parametrize(("turn", "arithmetic"), enumerate(["exact", "certified"]))
-@pytest.mark.parametrize(("k", "name"), enumerate(LINEAR))
+@pytest.mark.parametrize(("turn", "arithmetic"), [(0, "exact"), (1, "certified")])
+@pytest.mark.parametrize(("k", "name"), list(enumerate(LINEAR)))
 def test_linear_problems_end_in_the_exact_answer(k, name, turn, arithmetic, tmp_path):
     (given, value), method = LINEAR[name], METHODS[(k + turn) % 3]
     result = exactipm.audit(given, method=method, arithmetic=arithmetic, trace=tmp_path / "trace")
