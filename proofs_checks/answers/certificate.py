@@ -23,7 +23,6 @@ from proofs_checks.exact.rank import has_independent_columns
 FORMAT, VERSION = "exactipm-certificate", 1
 
 _VECTORS = ("x", "s", "y", "reduced_costs", "farkas", "ray", "strict_x", "strict_y")
-_CONVEX = ("objective_bounds", "convexity", "range_multipliers", "tangents")
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Certificate:
         return self.to_json() | {"problem": stated}
 
     @classmethod
-    def from_json(cls, data: Fields, others: Collection[str] = _CONVEX) -> Certificate:
+    def from_json(cls, data: Fields, others: Collection[str] = ()) -> Certificate:
         """Every key is read, and `check` then checks its value. The caller reads "problem" and `others`."""
         data.require_format(FORMAT, VERSION)
         if (status := data.get("status", str)) not in ("optimal", "infeasible", "unbounded"):

@@ -16,6 +16,8 @@ def at_vertex(program: Program, certificate: Certificate, clock: Clock) -> Certi
     if certificate.status != "optimal" or certificate.x is None:
         return certificate
     p, x = program, certificate.x
+    if is_vertex(p, x):
+        return replace(certificate, vertex=True)
     z = purify(p.A, [*x, *p.A.times(x)], p.lower + p.row_lower, p.upper + p.row_upper, {}, clock)
     moved = tuple(z[: p.n])
     if not (found := is_vertex(p, moved)):

@@ -1,0 +1,206 @@
+"""A problem's optimality conditions as one complementarity problem with bounds, scaled for doubles.
+
+The unknowns u are a program's columns that are not fixed, a slack for each row with two different sides, and
+then the rows' multipliers. With F = Ku + q, each u_j is at its lower bound where F_j > 0, and at its upper
+bound where F_j < 0. So an equality is a multiplier with no bound, and nothing is split or embedded.
+
+    K = [[Q, −Aᵀ], [A, 0]]        q = (c, −b)
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+from scipy import sparse
+
+from exactipm.solver.linalg.indexing import Indices, Integers, Values, by_row, integers, row_numbers
+from exactipm.solver.linalg.integer_matrix import IntegerMatrix
+from proofs_checks.answers.problem import Program, Sides
+from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.numbers import ONE, ZERO
+
+POINT = 512  # a long number is an integer that stands for itself over 2^POINT
+
+
+def lengthened(values: Values) -> Integers:
+    return integers(np.ldexp(values, POINT).tolist())
+
+
+def shortened(values: Integers) -> Values:
+    return np.ldexp(values.astype(float), -POINT)
+
+
+class Table(NamedTuple):
+    """Rationals as places in a list of the distinct objects among them, each of which is converted once."""
+
+    tops: Integers
+    bottoms: Integers
+    places: Indices
+
+    @classmethod
+    def of(cls, values: Sequence[fmpq]) -> Table:
+        identities = np.fromiter(map(id, values), np.int64, len(values))
+        _, firsts, places = np.unique(identities, return_index=True, return_inverse=True)
+        distinct = [values[k] for k in firsts.tolist()]
+        return cls(integers([v.p for v in distinct]), integers([v.q for v in distinct]), places)
+
+    def floats(self) -> Values:
+        return (self.tops / self.bottoms).astype(float)[self.places]
+
+    def scaled(self, exponents: Indices) -> tuple[Integers, int]:
+        """Each times its power of two, as numerators and one denominator."""
+        den, least = math.lcm(*set(self.bottoms.tolist())), int(exponents.min(initial=0))
+        tops = (self.tops * (den // self.bottoms))[self.places]
+        return tops << (exponents - least).astype(object), den << -least
+
+
+def _coded(rows: Sequence[dict[int, fmpq]], ncols: int, values: list[fmpq]) -> Any:
+    """The matrix of the entries' places in `values`, to which they are added. Places count from 1."""
+    start = len(values)
+    values += chain.from_iterable(map(dict.values, rows))
+    indices = np.fromiter(chain.from_iterable(rows), np.int64, len(values) - start)
+    indptr = np.cumsum([0, *map(len, rows)])
+    return sparse.csr_array((np.arange(start, len(values)) + 1, indices, indptr), (len(rows), ncols))
+
+
+def _exponents(K: Any) -> Values:
+    """Logarithms e that bring the entries of 2^e·K·2^e near 1, and leave none far above it."""
+    logs, counts = np.log2(np.abs(K.data) + 1e-300), np.maximum(1, np.diff(K.indptr))
+    pattern = sparse.csr_array((np.ones(K.nnz), K.indices, K.indptr), K.shape)
+    sums, e, rows = by_row(np.add, logs, K.indptr), np.zeros(K.shape[0]), row_numbers(K)
+    for _ in range(12):
+        e = (e - (sums + pattern @ e) / counts) / 2
+    for _ in range(3):
+        e -= by_row(np.maximum, logs + e[rows] + e[K.indices], K.indptr) / 2
+    return e
+
+
+class Conditions:
+    """`n` counts the unknowns before the multipliers. Pair k is a bound: its gap signs[k]·u[at[k]] − sides[k]
+    and its dual value are both nonnegative. The problem's own u is 2^exponents times the scaled one."""
+
+    def __init__(
+        self, codes: Any, values: list[fmpq], q: list[fmpq], lower: Sides, upper: Sides, n: int, kind: str
+    ) -> None:
+        self.n, self.size, self.kind = n, len(q), kind
+        codes.sort_indices()
+        self._entries, self._codes, self._q = Table.of(values), codes, Table.of(q)
+        below, above = ([j for j, v in enumerate(side) if v is not None] for side in (lower, upper))
+        self.at = np.array(below + above, np.int64)
+        self.signs = np.repeat([1.0, -1.0], [len(below), len(above)])
+        self.bounds = [lower[j] for j in below] + [upper[j] for j in above]
+        self._bounds = Table.of(self.bounds)
+        data = self._entries.floats()[np.abs(codes.data) - 1] * np.sign(codes.data)
+        K = sparse.csr_array((data, codes.indices, codes.indptr), codes.shape)
+        e = self.exponents = np.rint(_exponents(abs(K) + abs(K.T) if kind == "lcp" else K)).astype(np.int64)
+        K.data = np.ldexp(data, e[row_numbers(K)] + e[K.indices])
+        self.K, self.q = K, np.ldexp(self._q.floats(), e)
+        self.sides = self.signs * np.ldexp(self._bounds.floats(), -e[self.at])
+
+    def spread(self, values: Values) -> Values:
+        """The sum over each unknown's pairs."""
+        return np.bincount(self.at, values, self.size)  # type: ignore[return-value]
+
+    @cached_property
+    def magnitudes(self) -> Any:
+        return abs(self.K)
+
+    @cached_property
+    def whole(self) -> tuple[IntegerMatrix, Integers]:
+        """The scaled K, exactly: integer rows, and the divisor of each."""
+        table, codes, e = self._entries, self._codes, self.exponents
+        places, rows = table.places[np.abs(codes.data) - 1], row_numbers(codes)
+        tops, bottoms = table.tops, table.bottoms
+        shifts = e[rows] + e[codes.indices]
+        least = np.minimum(0, by_row(np.minimum, shifts, codes.indptr))
+        shifts -= least[rows]
+        common = math.lcm(*set(bottoms.tolist()))
+        if (common * np.abs(tops).max(initial=1)).bit_length() < 63:
+            tops, bottoms = tops.astype(np.int64), bottoms.astype(np.int64)
+            divisors = by_row(np.lcm, bottoms[places], codes.indptr, 1)
+        else:
+            each, ends = bottoms[places].tolist(), codes.indptr.tolist()
+            divisors = integers(math.lcm(*set(each[a:b])) for a, b in pairwise(ends))
+        data = tops[places] * (divisors[rows] // bottoms[places]) * np.sign(codes.data)
+        matrix = IntegerMatrix(
+            data.astype(object) << shifts.astype(object), codes.indices, codes.indptr, self.size
+        )
+        return matrix, divisors.astype(object) << (-least).astype(object)
+
+    @cached_property
+    def exact_q(self) -> tuple[Integers, int]:
+        return self._q.scaled(self.exponents)
+
+    @cached_property
+    def exact_bounds(self) -> tuple[Integers, int]:
+        return self._bounds.scaled(-self.exponents[self.at])
+
+    @cached_property
+    def _long_data(self) -> list[Integers]:
+        return [(tops << POINT) // den for tops, den in (self.exact_q, self.exact_bounds)]
+
+    def times(self, u: Integers) -> Integers:
+        """Ku, in long numbers."""
+        matrix, divisors = self.whole
+        return (matrix @ u) // divisors
+
+    def image_and_gaps(self, u: Integers) -> tuple[Values, Values]:
+        """F and the gaps at a long u, each to the full precision of a double."""
+        q, bounds = self._long_data
+        return shortened(self.times(u) + q), self.signs * shortened(u[self.at] - bounds)
+
+
+def of_lcp(M: Matrix, q: Sequence[fmpq]) -> Conditions:
+    values: list[fmpq] = []
+    n = len(q)
+    return Conditions(_coded(M.rows, n, values), values, list(q), (ZERO,) * n, (None,) * n, n, "lcp")
+
+
+class Layout:
+    """The conditions of min cᵀx + xᵀQx/2 under a program's constraints, and the way back from u to x and y."""
+
+    def __init__(self, p: Program, c: Sequence[fmpq], Q: Matrix) -> None:
+        self._program = p
+        self._columns = [j for j, low in enumerate(p.lower) if low is None or low != p.upper[j]]
+        self._rows = [i for i in range(p.m) if p.row_lower[i] is not None or p.row_upper[i] is not None]
+        self._fixed = [low if low is not None and low == up else ZERO for low, up in zip(p.lower, p.upper)]
+        activity = [ZERO] * p.m
+        if any(self._fixed):
+            activity, c = p.A.times(self._fixed), [a + b for a, b in zip(c, Q.times(self._fixed))]
+        q, lower, upper = ([side[j] for j in self._columns] for side in (c, p.lower, p.upper))
+        ranged, rests, y_lower, y_upper = [], [], [], []
+        for k, i in enumerate(self._rows):
+            low, up = p.row_lower[i], p.row_upper[i]
+            if low is not None and up is not None and low != up:
+                ranged.append(k)
+                low = ZERO
+                q.append(ZERO)
+                lower.append(p.row_lower[i])
+                upper.append(up)
+            rests.append(activity[i] - (up if low is None else low))
+            y_lower.append(ZERO if up is None else None)
+            y_upper.append(ZERO if low is None else None)
+        values, count, n, m = [ONE], len(ranged), len(q), len(rests)
+        columns = np.array(self._columns, np.int64)
+        A = _coded([p.A.rows[i] for i in self._rows], p.n, values)[:, columns].tocoo()
+        H = _coded([Q.rows[j] for j in self._columns], p.n, values)[:, columns].tocoo()
+        i, j = n + np.append(A.row, np.array(ranged, np.int64)), np.append(A.col, np.arange(n - count, n))
+        data = np.append(A.data, np.full(count, -1))
+        where = (np.concatenate([H.row, i, j]), np.concatenate([H.col, j, i]))
+        codes = sparse.csr_array((np.concatenate([H.data, data, -data]), where), (n + m, n + m))
+        kind = "qp" if H.nnz else "lp"
+        self.conditions = Conditions(codes, values, q + rests, lower + y_lower, upper + y_upper, n, kind)
+
+    def split(self, u: Sequence[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
+        x, y = list(self._fixed), [ZERO] * self._program.m
+        for j, value in zip(self._columns, u):
+            x[j] = value
+        for i, value in zip(self._rows, u[self.conditions.n :]):
+            y[i] = value
+        return x, y

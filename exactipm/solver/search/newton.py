@@ -1,0 +1,141 @@
+"""Newton's equations (K + diag(θ))du = r, solved in doubles however widely θ ranges.
+
+A factorization resolves about 14 orders of magnitude of θ, counted up from the least. Beyond them, rounding
+errors freeze the multipliers of degenerate rows. Raising the small θ to a floor moves that window up, and
+freezes the large variables instead. So the equations are solved by GMRES, which changes to the window that
+suits whichever block has the larger error. An easy problem never needs more than the first.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.indexing import Values
+from exactipm.solver.linalg.symmetric import Solve, Symmetric
+from exactipm.solver.search.conditions import Conditions, lengthened, shortened
+
+_CYCLES, _KRYLOV = 8, 4
+
+
+class Pivoted:
+    """LU with row exchanges. It is slower than LDLᵀ, needs no symmetry, and does not square the condition."""
+
+    noise = 1e-27
+
+    def __init__(self, conditions: Conditions) -> None:
+        self._K, self.first = conditions.K, np.arange(conditions.size) < conditions.n
+        self._squares, self._diagonal = self._K.multiply(self._K).tocsr(), self._K.diagonal()
+
+    def release(self) -> None:
+        pass
+
+    def factor(self, d: Values) -> Solve:
+        d, first = d + 1e-15 * self._diagonal, self.first
+        d = d + ~first * self.noise * (self._squares @ (first / (d + self._diagonal)))
+        scale = np.ones(len(d))
+        if not first.all():  # the two blocks' least entries are made equal
+            ratio = (d[first].min(initial=1.0) / d[~first].min()) ** 0.25
+            scale = np.where(first, 1 / ratio, ratio)
+        scale /= np.sqrt(np.maximum(1.0, d * scale**2))
+        S = sparse.diags_array(scale)
+        solve = splu((S @ (self._K + sparse.diags_array(d)) @ S).tocsc()).solve
+        return lambda r: scale * solve(scale * r)
+
+
+class Newton:
+    """`error` is the largest error of the solves at the current point, in units of their tolerance."""
+
+    def __init__(self, conditions: Conditions, clock: Clock) -> None:
+        self._conditions, self._clock, self._window, self.error = conditions, clock, 0, 0.0
+        self.method: Any
+        if conditions.kind == "lcp":
+            self.method = Pivoted(conditions)
+        else:
+            bounded = conditions.spread(np.ones(len(conditions.at))) > 0
+            self.method = Symmetric(conditions.K, conditions.n, bounded, clock)
+
+    def pivot(self) -> bool:
+        """Change to the more careful factorization, if there is one."""
+        if isinstance(self.method, Pivoted):
+            return False
+        self.method, self._window = Pivoted(self._conditions), 0
+        return True
+
+    def move_to(self, theta: Values, tolerance: Values) -> None:
+        self._theta, self._weights, self.error = theta, 1 / tolerance, 0.0
+        self._solvers: dict[int, Solve] = {}
+        self.method.release()
+        first, noise = self.method.first, self.method.noise
+        least = theta[first].min(initial=1e100)
+        highest = noise / theta[~first].min(
+            initial=1e100
+        )  # a floor that lets the other block's least θ count
+        count = max(0, int(np.ceil(np.log(highest / least) / np.log(1e-5 / noise))))
+        self._floors = np.geomspace(least, max(least, highest), count + 1)
+        self._window = min(self._window, count)
+
+    def _solver(self) -> Solve:
+        if self._window not in self._solvers:
+            self._clock.check()
+            floor = self._floors[self._window] * self.method.first
+            self._solvers[self._window] = self.method.factor(np.maximum(self._theta, floor))
+        return self._solvers[self._window]
+
+    def _times(self, du: Values) -> Values:
+        return self._conditions.K @ du + self._theta * du  # type: ignore[no-any-return]
+
+    def _image(self, du: Values, long: bool) -> Values:
+        """(K + diag(θ))du, in long numbers if doubles would blur it beyond the tolerance."""
+        c = self._conditions
+        if long and 1e-15 * (self._weights * (c.magnitudes @ np.abs(du))).max() > 1:
+            return shortened(c.times(lengthened(du))) + self._theta * du
+        return self._times(du)
+
+    def _cycle(self, residual: Values) -> Values:
+        """A few steps of GMRES in the norm of the tolerances."""
+        w = self._weights
+        size = np.linalg.norm(w * residual)
+        V, Z, H = [w * residual / size], [], np.zeros((_KRYLOV + 1, _KRYLOV))
+        for k in range(_KRYLOV):
+            Z.append(self._solver()(V[k] / w))
+            v = w * self._times(Z[k])
+            for i in (*range(k + 1), *range(k + 1)):
+                H[i, k] += (part := V[i] @ v)
+                v -= part * V[i]
+            H[k + 1, k] = np.linalg.norm(v)
+            target = np.append(size, np.zeros(k + 1))
+            weights = np.linalg.lstsq(H[: k + 2, : k + 1], target, rcond=1e-13)[0]
+            if np.linalg.norm(target - H[: k + 2, : k + 1] @ weights) < 1 or not H[k + 1, k]:
+                break
+            V.append(v / H[k + 1, k])
+        return weights @ np.array(Z)  # type: ignore[no-any-return]
+
+    def solve(self, r: Values, long: bool, slack: float = 1.0) -> list[Values]:
+        """du as a sum of ever smaller terms, with an error of at most `slack` tolerances if that can be had."""
+        terms, w, heading = [self._solver()(r)], self._weights, 0
+        residual = r - self._image(terms[0], long)
+        errors, stalls = np.abs(w * residual), 0
+        for _ in range(_CYCLES):
+            if errors.max() <= slack:
+                break
+            term = self._cycle(residual)
+            left, before = residual - self._image(term, long), np.linalg.norm(errors)
+            if (after := np.linalg.norm(w * left)) < before:
+                terms.append(term)
+                residual, errors = left, np.abs(w * left)
+            if errors.max() <= slack or after < before / 30:
+                stalls = 0
+                continue
+            stalls = 0 if after < before / 2 else stalls + 1
+            if stalls >= len(self._floors):
+                break
+            heading = heading if stalls > 1 else -1 if self.method.first[errors.argmax()] else 1
+            if 0 <= self._window + heading < len(self._floors) or stalls:
+                self._window = (self._window + heading) % len(self._floors)
+        self.error = max(self.error, errors.max() / slack)
+        return terms
