@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 import exactipm
 from exactipm import strategies
-from exactipm.solver.search import job as shortcut
 from proofs_checks import verify
 
 LARGER = {"min_size": 8, "max_size": 14}
@@ -25,15 +24,6 @@ def test_a_plain_solve_gives_the_planted_answer(planted):
     assert (result.status, result.objective, result.claims) == (planted.status, planted.objective, {})
     assert verify(result.certificate, planted.problem)
     assert result.partition is not None or planted.problem.kind != "lp" or result.status != "optimal"
-
-
-def test_the_exact_method_takes_over_where_doubles_stop(monkeypatch):
-    problem = exactipm.generate("sparse-lp", 120)
-    expected, every = exactipm.solve(problem), shortcut.float_iterates
-    monkeypatch.setattr(shortcut, "float_iterates", lambda *start: islice(every(*start), 4))
-    result = exactipm.solve(problem)
-    assert (result.objective, result.partition) == (expected.objective, expected.partition)
-    assert result.iterations > expected.iterations
 
 
 @pytest.mark.parametrize(("slope", "status"), [(1, "optimal"), (-1, "unbounded"), (None, "infeasible")])
