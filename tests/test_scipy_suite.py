@@ -23,6 +23,13 @@ DIFFERENT = {
 }
 # As binary fractions, their data are infeasible.
 ROUNDED = {"test_enzo_example_b", "test_bug_6690", "test_bug_8174_2"}
+# Under the older methods' names, these ask for what those methods' own presolve returns.
+OLDER = {
+    "test_zero_column_2",
+    "test_bug_8973_2",
+    "test_unbounded_no_nontrivial_constraints_1",
+    "test_unbounded_no_nontrivial_constraints_2",
+}
 SLOW = {"test_sparse_constraints", "test_marginals"}
 
 
@@ -31,6 +38,8 @@ def _ours_in_its_place(request, monkeypatch):
     name = request.node.originalname
     if name in DIFFERENT:
         request.applymarker(pytest.mark.xfail(reason=DIFFERENT[name], strict=True))
+    if name in OLDER and request.instance.method == "interior-point":
+        request.applymarker(pytest.mark.xfail(reason="the presolve differs"))
     if name in SLOW and not os.environ.get("EXACTIPM_SLOW_TESTS"):
         pytest.skip("set EXACTIPM_SLOW_TESTS=1 to run it")
     floats = {"floats": "fraction"} if name in ROUNDED else {}
@@ -63,4 +72,4 @@ globals().update({name: test for name, test in vars(suite).items() if name.start
 
 def test_every_difference_is_documented():
     page = (ROOT / "docs" / "linprog.md").read_text(encoding="utf-8")
-    assert all(f"`{name}`" in page for name in (*DIFFERENT, *ROUNDED, "test_callback"))
+    assert all(f"`{name}`" in page for name in (*DIFFERENT, *ROUNDED, *OLDER, "test_callback"))
