@@ -1,27 +1,88 @@
-"""An exact test of xᵀQx ≥ 0 for a sparse symmetric Q, by LDLᵀ elimination with the sparsest row first."""
+"""An exact test of xᵀQx ≥ 0 for a sparse symmetric Q, by elimination with the sparsest row first."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Iterator
 from fractions import Fraction
+from math import isqrt
+from operator import mul
 
-from flint import arb, ctx, fmpq
+from flint import fmpq
 
-from proofs_checks.exact.matrix import Matrix, dot
-from proofs_checks.exact.numbers import ZERO, fraction
-from proofs_checks.exact.scalars import Scalar
+from proofs_checks.exact.matrix import Matrix, Row, dot
+from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
 
-Rows = dict[int, dict[int, Scalar]]
+Factor = dict[int, tuple[int, dict[int, int]]]  # each pivot's column: its own entry, and the later ones
 
 
-def _eliminate(Q: Matrix, convert: Callable[[fmpq], Scalar]) -> tuple[Rows, Rows]:
-    """Pivot on every diagonal entry that is certainly positive.
+def _cliques(rest: dict[int, dict[int, int]]) -> Iterator[tuple[list[int], list[int]]]:
+    """The sparsest row with those that add nothing to its pattern, and their other neighbours. The caller
+    eliminates the first lot before asking again."""
+    queue = sorted((len(row), i) for i, row in rest.items())
+    while queue:
+        length, i = heapq.heappop(queue)
+        if i in rest and len(rest[i]) == length:
+            inner = {j: rest[j].keys() <= rest[i].keys() for j in sorted(rest[i])}
+            others = [j for j in inner if not inner[j]]
+            yield [j for j in inner if inner[j]], others
+            for j in others:
+                heapq.heappush(queue, (len(rest[j]), j))
+
+
+def _cholesky(rest: dict[int, dict[int, int]], least: int) -> Factor:
+    """An integer Cholesky factor, which proves the block of its pivots definite. Pivots below `least` are
+    passed over, and the rows, each of which holds its diagonal entry, are used up.
+
+    A step takes llᵀ away exactly. That leaves entries from 0 to t − 1 in the pivot's row, where t is l's own
+    entry. Each is paid for with t from both diagonal entries, so what is set aside is diagonally dominant.
+    """
+    factor: Factor = {}
+    for group, others in _cliques(rest):
+        taken: dict[int, list[int]] = {j: [] for j in group + others}  # the group's columns, by rows
+        for i in group:
+            row, own = rest.pop(i), taken.pop(i)
+            pivot = row[i] - sum(map(mul, own, own))
+            if pivot >= least and (t := isqrt(pivot) - len(taken) - 1) > 0:
+                column = {j: (row.get(j, 0) - sum(map(mul, own, l))) // t for j, l in taken.items()}
+                factor[i] = (t, column)
+                for j, v in column.items():
+                    taken[j].append(v)
+                    rest[j][j] -= t
+        for count, j in enumerate(others, 1):
+            row, own = rest[j], taken[j]
+            for i in group:
+                row.pop(i, None)
+            for k in others[:count] if own else ():
+                row[k] = rest[k][j] = row.get(k, 0) - sum(map(mul, own, taken[k]))
+    return factor
+
+
+def _flat_directions(Q: Matrix, bits: int) -> Iterator[dict[int, fmpq]]:
+    """Q is definite on all but a few indices. For each of those, the vector that is 1 there, 0 at the rest
+    of them, and makes the form about as small as it can be."""
+    scale = {
+        i: power_of_two(bits - floor_log2(abs(row.get(i, ONE))) // 2) for i, row in enumerate(Q.rows) if row
+    }
+    rest = {i: {j: int((v * s * scale[j]).floor()) for j, v in Q.rows[i].items()} for i, s in scale.items()}
+    for i, row in rest.items():
+        row[i] = row.get(i, 0) - len(row)  # this pays for the floors
+    factor = _cholesky(rest, 1 << 3 * bits // 2)
+    for free in sorted(scale.keys() - factor.keys()):
+        x = {free: 1 << bits}
+        for i, (t, column) in reversed(factor.items()):
+            if value := sum(column[j] * x[j] for j in column.keys() & x.keys()):
+                x[i] = -value // t
+        yield {j: v * scale[j] / (scale[free] * x[free]) for j, v in x.items()}
+
+
+def _eliminate(Q: Matrix) -> tuple[dict[int, Row], dict[int, Row]]:
+    """Pivot on every positive diagonal entry, in rationals.
 
     Returns the pivot rows, in order and divided by their pivots, and the Schur complement that is left.
     """
-    rest = {i: {j: convert(v) for j, v in row.items()} for i, row in enumerate(Q.rows) if row}
-    pivots: Rows = {}
+    rest = {i: dict(row) for i, row in enumerate(Q.rows) if row}
+    pivots: dict[int, Row] = {}
     queue = sorted((len(row), i) for i, row in rest.items())
     while queue:
         length, i = heapq.heappop(queue)
@@ -42,7 +103,7 @@ def _eliminate(Q: Matrix, convert: Callable[[fmpq], Scalar]) -> tuple[Rows, Rows
     return pivots, rest
 
 
-def _extend(pivots: Rows, part: dict[int, Scalar], n: int) -> list[Scalar]:
+def _extend(pivots: dict[int, Row], part: Row, n: int) -> list[fmpq]:
     """The vector that agrees with `part` off the pivots and on which the form equals the complement's."""
     x = dict(part)
     for i, row in reversed(pivots.items()):
@@ -51,10 +112,8 @@ def _extend(pivots: Rows, part: dict[int, Scalar], n: int) -> list[Scalar]:
     return [x.get(j, ZERO) for j in range(n)]
 
 
-def _nearby(value: Scalar, bits: int) -> fmpq:
-    if not isinstance(value, arb) or not value.is_finite():
-        return value if isinstance(value, fmpq) else ZERO
-    guess: Fraction = fraction(value.mid().fmpq()).limit_denominator(1 << bits)
+def _nearby(value: fmpq, bits: int) -> fmpq:
+    guess = Fraction(int(value.numerator), int(value.denominator)).limit_denominator(1 << bits)
     return fmpq(guess.numerator, guess.denominator)
 
 
@@ -63,24 +122,21 @@ def negative_direction(Q: Matrix) -> list[fmpq] | None:
     n = Q.nrows
     if all(2 * row.get(i, ZERO) >= sum(map(abs, row.values())) for i, row in enumerate(Q.rows)):
         return None  # diagonally dominant
-    # Balls prove the pivot block definite without the growth of rationals. Q is then semidefinite if each
-    # index left over extends to an exact null vector, which is guessed from the balls and checked exactly.
-    for precision in (256, 1024, 4096, 16384):
-        with ctx.workprec(precision):
-            pivots, rest = _eliminate(Q, arb)
-            for i in rest:
-                balls = _extend(pivots, {i: fmpq(1)}, n)
-                for bits in (3, 12, precision // 4):  # a short witness is easier to check by hand
-                    x = [_nearby(v, bits) for v in balls]
-                    if not any(image := Q.times(x)):
-                        break
-                    if dot(x, image) < 0:
-                        return x
-                else:
+    # A rounded factor proves a block definite without the growth of rationals. Q is then semidefinite if each
+    # index left over extends to an exact null vector, which is guessed from the factor and checked exactly.
+    for precision in (88, 352, 1408, 5632):
+        for near in _flat_directions(Q, precision):
+            for bits in (3, 12, precision // 3):  # a short witness is easier to check by hand
+                x = [_nearby(near[j], bits) if j in near else ZERO for j in range(n)]
+                if not any(image := Q.times(x)):
                     break
+                if dot(x, image) < 0:
+                    return x
             else:
-                return None
-    pivots, rest = _eliminate(Q, fmpq)
+                break
+        else:
+            return None
+    pivots, rest = _eliminate(Q)
     for i, row in rest.items():
         if row.get(i, ZERO) < 0:
             return _extend(pivots, {i: fmpq(1)}, n)
