@@ -158,7 +158,8 @@ class StandardForm:
                 w = normal.solve(scaled * matrix(n, 1, list(-right))).entries() if m else []
                 du = (right + image(A.T, w)) / pivots
             else:
-                require_room(n + m, n + m, bits=2 * ctx.prec + 256, eliminated=True)
+                # A solve in balls inverts the matrix and multiplies by that, at several times the cost.
+                require_room(n + m, n + m, bits=8 * (2 * ctx.prec + 256), eliminated=True)
                 K = matrix(n + m, n + m)
                 for (i, j), v in [*hessian.items(), *(((j, j), v) for j, v in enumerate(pivots))]:
                     K[i, j] = v

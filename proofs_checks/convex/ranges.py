@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
@@ -38,7 +39,7 @@ class Infinite:
         return not self < other
 
 
-End = fmpq | Infinite
+End: TypeAlias = fmpq | Infinite
 Range = tuple[End, End]
 
 INF, _HUGE, _TINY = Infinite(1), power_of_two(4096), power_of_two(-4096)

@@ -11,7 +11,7 @@ from functools import cache, partial
 from flint import fmpq, fmpq_poly
 
 from proofs_checks.convex.expression import Node, add, multiply, number, rebuilt
-from proofs_checks.convex.ranges import INF, End, Intervals, Range, scaled
+from proofs_checks.convex.ranges import End, Infinite, Intervals, Range, scaled
 from proofs_checks.exact.matrix import Row
 from proofs_checks.exact.numbers import ONE, ZERO
 
@@ -89,21 +89,23 @@ def _ratio(node: Node) -> tuple[fmpq_poly, fmpq_poly]:
 
 def _has_no_sign_change(P: fmpq_poly, low: End, high: End) -> bool:
     """Whether P, with the piece mapped onto s > 0, has no negative coefficient, as in Descartes' rule."""
-    if (low, high) == (-INF, INF):
-        return P.degree() <= 0 and P[0] >= 0
-    if low == -INF or high == INF:
-        mapped = P(high - _T) if low == -INF else P(low + _T)
+    if isinstance(low, Infinite):
+        if isinstance(high, Infinite):
+            return P.degree() <= 0 and P[0] >= 0
+        mapped = P(high - _T)
+    elif isinstance(high, Infinite):
+        mapped = P(low + _T)
     else:
         mapped = fmpq_poly(P(low + (high - low) * _T).coeffs()[::-1])(_T + 1)
     return all(v >= 0 for v in mapped.coeffs())
 
 
 def _middle(low: End, high: End) -> fmpq:
-    if low < 0 < high:
-        return ZERO
-    if low == -INF or high == INF:
-        return 2 * high - 1 if low == -INF else 2 * low + 1
-    return (low + high) / 2
+    if isinstance(low, Infinite):
+        return ZERO if isinstance(high, Infinite) or high > 0 else 2 * high - 1
+    if isinstance(high, Infinite):
+        return ZERO if low < 0 else 2 * low + 1
+    return ZERO if low < 0 < high else (low + high) / 2
 
 
 def _everywhere(holds: Callable[[End, End], bool], span: Range) -> bool:
