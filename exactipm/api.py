@@ -14,6 +14,7 @@ from exactipm.results.result import Result
 from exactipm.results.steps import Step
 from exactipm.solver.driver import Job, default_method
 from exactipm.solver.options import Options, Path
+from proofs_checks.audit.method import Method
 from proofs_checks.audit.statement import Claim
 from proofs_checks.catalogue import find_claim
 from proofs_checks.exact.errors import InputError
@@ -52,7 +53,7 @@ def _result(
 def solve(
     problem: Any,
     *,
-    method: str | None = None,
+    method: str | Method | None = None,
     arithmetic: str = "auto",
     stop: str = "early",
     gap: Any = None,
@@ -79,7 +80,7 @@ def solve(
 def audit(
     problem: Any,
     *,
-    method: str | None = None,
+    method: str | Method | None = None,
     claims: Iterable[str | Claim] = (),
     arithmetic: str = "auto",
     stop: str = "early",
@@ -105,7 +106,7 @@ def audit(
 def iterate(
     problem: Any,
     *,
-    method: str | None = None,
+    method: str | Method | None = None,
     arithmetic: str = "auto",
     stop: str = "early",
     gap: Any = None,

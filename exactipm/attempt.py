@@ -16,7 +16,7 @@ from exactipm.results.outcome import Outcome
 from exactipm.results.result import Result
 from exactipm.results.steps import Step
 from exactipm.solver.budget import Clock
-from exactipm.solver.driver import Job, plain_job
+from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from exactipm.solver.tracefile import partial_name
 from proofs_checks.answers.problem import Problem
@@ -47,11 +47,7 @@ def make_job(problem: Problem, options: Options, claims: Iterable[Claim] | None)
 def _job_as_it_stands(problem: Problem, options: Options, claims: Iterable[Claim] | None) -> Job:
     if options.vertex and problem.kind != "lp":
         raise InputError("only an LP is sure to have an optimal vertex, so `vertex` is for LPs")
-    if problem.kind == "convex":
-        from exactipm.solver.convex.job import ConvexJob
-
-        return ConvexJob(problem, options, claims)
-    return plain_job(problem, options) if claims is None else Job(problem, options, claims)
+    return Job(problem, options, claims)
 
 
 class Attempt:
@@ -104,7 +100,7 @@ class Attempt:
         return self._completed(result)
 
     def _plain_result(self, problem: Problem) -> Result:
-        job = plain_job(problem, Options(time_limit=self._options.time_limit, clock=self._options.clock))
+        job = Job(problem, Options(time_limit=self._options.time_limit, clock=self._options.clock))
         for _ in job:
             pass
         return job.result()

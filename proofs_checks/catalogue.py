@@ -1,19 +1,23 @@
-"""The catalogue: every method's rules and every claim. To add a file of claims, list it in `_MODULES`."""
+"""The catalogue: every method and every claim. To add a file of either, list it in `_MODULES`."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import ModuleType
+from typing import Any, TypeVar
 
 from proofs_checks.audit import core
-from proofs_checks.audit.rules import Rules
+from proofs_checks.audit.auditor import is_about
+from proofs_checks.audit.method import Method
+from proofs_checks.audit.run import Run
 from proofs_checks.audit.statement import Claim
+from proofs_checks.audit.trace import REPORTED
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
-from proofs_checks.reports import textbook as earlier
+from proofs_checks.literature import homogeneous, mehrotra
+from proofs_checks.reports import frame, textbook
 from proofs_checks.reports.jptz import lemmas as jptz
-from proofs_checks.reports.mw import algorithms as mw_rules
 from proofs_checks.reports.mw import lemmas as mw
 from proofs_checks.reports.mw import limits as mw_limits
 from proofs_checks.reports.mw import solution as mw_solution
@@ -22,21 +26,29 @@ from proofs_checks.reports.ytz import lemmas as ytz
 from proofs_checks.reports.zt import algorithm as zhang_tapia
 from proofs_checks.reports.zt import lemmas as zt
 
-_MODULES = (core, ytz, zhang_tapia, zt, jptz, tzy, earlier, mw_rules, mw, mw_solution, mw_limits)
+T = TypeVar("T")
+
+_REPORTS = (ytz, zhang_tapia, zt, jptz, tzy, textbook, frame, mw, mw_solution, mw_limits)
+_LITERATURE = (mehrotra, homogeneous)
+_MODULES = (core, *_REPORTS, *_LITERATURE)
 
 
-def claims_in(module: ModuleType) -> list[Claim]:
-    """A module's claims, in the order of their definition."""
-    return [value for value in vars(module).values() if isinstance(value, Claim)]
+def defined_in(module: ModuleType, kind: type[T]) -> list[T]:
+    """A module's claims or methods, in the order of their definition."""
+    return [value for value in vars(module).values() if isinstance(value, kind)]
 
 
-CATALOGUE: dict[str, Claim] = {claim.id: claim for module in _MODULES for claim in claims_in(module)}
+CATALOGUE: dict[str, Claim] = {claim.id: claim for module in _MODULES for claim in defined_in(module, Claim)}
+METHODS: dict[str, Method] = {
+    found.name: found for module in _MODULES for found in defined_in(module, Method)
+}
 
-RULES: dict[str, type[Rules]] = {
-    value.name: value
-    for module in _MODULES
-    for value in vars(module).values()
-    if isinstance(value, type) and issubclass(value, Rules) and "name" in vars(value)
+# The core claims that are not about every method.
+_NEEDS: dict[str, Callable[[Method], Any]] = {
+    "core.method": lambda method: method.function,
+    "core.monotone": lambda method: method.system == "feasible",
+    "core.neighbourhood": lambda method: method.neighbourhood and method.name not in REPORTED,
+    "core.bound": lambda method: (method.rate or method.bound) and method.name not in REPORTED,
 }
 
 
@@ -48,20 +60,34 @@ def find_claim(id: str) -> Claim:
     return CATALOGUE[id]
 
 
-def find_rules(name: str) -> type[Rules]:
-    if name not in RULES:
-        raise InputError(f"there is no method {excerpt(name)}; the methods are {', '.join(RULES)}")
-    return RULES[name]
+def methods_with(own: Iterable[Method] = ()) -> dict[str, Method]:
+    """The catalogue's methods and the user's, by name."""
+    known = dict(METHODS)
+    for method in own:
+        if not isinstance(method, Method):
+            raise InputError("a method is a name, or a function under the @proofs_checks.method decorator")
+        if known.setdefault(method.name, method) is not method:
+            raise InputError(f"two different methods are called {method.name}; give yours a name of its own")
+    return known
 
 
-def claims_for(rules: Rules, extra: Iterable[Claim] = ()) -> list[Claim]:
-    """The claims that are on by default for a method, then the extra ones."""
+def find_method(wanted: str | Method, own: Iterable[Method] = ()) -> Method:
+    known = methods_with(own if isinstance(wanted, str) else [wanted])
+    if str(wanted) not in known:
+        raise InputError(
+            f"there is no method {excerpt(wanted)}; the methods are {', '.join(known)}, and --load adds your own"
+        )
+    return known[str(wanted)]
+
+
+def claims_for(run: Run, extra: Iterable[Claim] = ()) -> list[Claim]:
+    """The claims that are on by default for a run, then the extra ones."""
     chosen = {
         claim.id: claim
         for claim in CATALOGUE.values()
-        if claim.default and (not claim.methods or rules.tags & set(claim.methods))
+        if claim.default and is_about(claim, run) and _NEEDS.get(claim.id, bool)(run.method)
     }
     for claim in extra:
         if CATALOGUE.get(claim.id, claim) is not claim or chosen.setdefault(claim.id, claim) is not claim:
-            raise InputError(f"two different claims have the ID {claim.id}")
+            raise InputError(f"two different claims have the ID {claim.id}; give yours an ID of its own")
     return list(chosen.values())

@@ -5,9 +5,6 @@ from __future__ import annotations
 import argparse
 
 from exactipm.cli import solve
-from exactipm.loading import load_claims
-from proofs_checks.audit.statement import Claim
-from proofs_checks.catalogue import find_claim
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,18 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="also decide a claim that is off by default; `exactipm claims` lists them; repeatable",
     )
-    add(
-        "--claims-file",
-        action="append",
-        default=[],
-        metavar="FILE.py",
-        help="run this Python file and decide its claims too; repeatable",
-    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    def claims() -> list[Claim]:
-        own = [claim for path in arguments.claims_file for claim in load_claims(path)]
-        return [find_claim(id) for id in arguments.claim if id not in {claim.id for claim in own}] + own
-
-    return solve.run(arguments, claims, arguments.claims_file)
+    return solve.run(arguments, audited=True)

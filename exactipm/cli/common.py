@@ -29,11 +29,23 @@ def read_problem(source: str, arguments: argparse.Namespace) -> Problem:
     return read(source, relax=arguments.relax, sense=arguments.sense)
 
 
+def add_load(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--load",
+        "--claims-file",
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help="run this Python file for its methods and claims; repeatable",
+    )
+
+
 def add_method_options(parser: argparse.ArgumentParser) -> None:
-    from proofs_checks.catalogue import RULES
+    from proofs_checks.catalogue import METHODS
 
     add = parser.add_argument
-    add("--method", metavar="NAME", help=f"one of {', '.join(RULES)}")
+    add("--method", metavar="NAME", help=f"one of {', '.join(METHODS)}; or one that --load defines")
+    add_load(parser)
     add(
         "--set",
         action="append",

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactipm.api import complete
-from exactipm.cli.common import parameters, print_json, protect
+from exactipm.cli.common import add_load, parameters, print_json
 from exactipm.formats import write
-from exactipm.loading import load_claims
+from exactipm.formats.files import check_outputs
+from exactipm.loading import load
 from exactipm.planting import describe
 from exactipm.solver.options import whole_number
 from exactipm.workbench.cases import KINDS, Case
 from exactipm.workbench.hunt import EXAMPLES, hunt
-from proofs_checks.catalogue import find_claim
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import decimal
 
@@ -26,7 +26,7 @@ _EXIT = {"failed": 1, "undecided": 3}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, "{step} for a step claim, {run} for a run claim".format(**EXAMPLES)
-    add("id", metavar="ID", help="a step or run claim, from the catalogue or from --claims-file")
+    add("id", metavar="ID", help="a step or run claim, from the catalogue or from --load")
     add("--examples", metavar="N", help=f"how many problems to try (default: {defaults})")
     add("--seed", metavar="S", default="0", help="the same seed gives the same hunt (default: 0)")
     add(
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.json",
         help=f"save the case found; a counterexample goes to {_WITNESS} otherwise",
     )
-    add("--claims-file", action="append", default=[], metavar="FILE.py", help="run this file for its claims")
+    add_load(parser)
     add("--method", metavar="NAME", help="only this method (default: all that the claim is about)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter; the others vary")
     add("--kind", action="append", choices=KINDS, help="only problems of this kind; repeatable")
@@ -45,12 +45,12 @@ def _command(case: Case, path: str, arguments: argparse.Namespace, is_own: bool)
     def plain(name: str) -> str:
         return os.path.join(os.curdir, name) if name.startswith("-") else name
 
-    words = ["exactipm", "audit", plain(path), "--method", case.method]
+    words = ["exactipm", "audit", plain(path), "--method", str(case.method)]
     for name, value in case.parameters.items():
         words += ["--set", f"{name}={value}"]
     words += ["--max-iterations", str(case.max_iterations)]
-    for file in arguments.claims_file if is_own else ():
-        words += ["--claims-file", plain(file)]
+    for file in arguments.load if is_own else ():
+        words += ["--load", plain(file)]
     return shlex.join(words if is_own else [*words, "--claim", arguments.id])
 
 
@@ -79,18 +79,18 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    own = [claim for path in arguments.claims_file for claim in load_claims(path)]
-    claim = next((claim for claim in own if claim.id == arguments.id), None) or find_claim(arguments.id)
+    loaded = load(arguments.load)
+    claim, own = loaded.claim(arguments.id), loaded.claims
     path = _WITNESS if arguments.out is None else arguments.out
-    if path in ("", "-") or os.path.isdir(path) or not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+    if path in ("", "-"):
         raise InputError(f"{path}: cannot be written: it is not a file in a folder")
-    for file in arguments.claims_file:
-        protect(file, path)
+    check_outputs([path], arguments.load)
     seed = whole_number("--seed", arguments.seed)
     findings = hunt(
         claim,
         examples=None if arguments.examples is None else whole_number("--examples", arguments.examples),
         seed=seed,
+        methods=loaded.methods,
         method=arguments.method,
         parameters=parameters(arguments),
         kinds=arguments.kind or KINDS,
@@ -106,7 +106,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     report |= {"verdict": example.verdict and str(example.verdict)}
     report |= {"slack": None if slack is None else decimal(slack, 3), "problem": describe(case.problem)}
-    report |= {"method": case.method, "parameters": dict(case.parameters), "file": None, "command": None}
+    report |= {"method": str(case.method), "parameters": dict(case.parameters), "file": None, "command": None}
     if outcome == "failed" or (arguments.out is not None and outcome != "not_applicable"):
         if claim in own:  # the command decides the files' other claims too, so a mistake in one shows here
             complete(case.job(own))

@@ -7,17 +7,17 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from exactipm.attempt import Attempt
 from exactipm.cli.common import add_method_options, add_problem, method_options, parameters, read_problem
 from exactipm.cli.progress import Progress
 from exactipm.formats.files import check_outputs
+from exactipm.loading import load
 from exactipm.results.result import Result
 from exactipm.results.steps import Step
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
-from proofs_checks.audit.statement import Claim
 from proofs_checks.console import say, supervisor
 from proofs_checks.console.verdict import STRICT
 from proofs_checks.exact.errors import InputError
@@ -74,12 +74,7 @@ class _Printer:
         print(text, end="", file=sys.stderr if self._aside else sys.stdout, flush=True)
 
 
-def run(
-    arguments: argparse.Namespace,
-    claims: Callable[[], list[Claim]] | None = None,
-    programs: Sequence[str] = (),
-) -> int:
-    """An audit has `claims`, which runs the user's `programs`."""
+def run(arguments: argparse.Namespace, *, audited: bool = False) -> int:
     given = {name: getattr(arguments, name) for name in ("trace", "certificate", "vertex", "strict")}
     options = Options.of(parameters(arguments), **method_options(arguments), **given)
     supervisor.set_deadline(options.clock.deadline, options.clock.reason)
@@ -87,13 +82,17 @@ def run(
     if (aside := "-" in saved) and arguments.json:
         raise InputError("--json needs standard output for itself; give the other output a file")
     check_outputs(saved if aside else ["-", *saved])
-    attempt = Attempt(options, [arguments.file, *programs], audited=claims is not None)
+    attempt = Attempt(options, [arguments.file, *arguments.load], audited=audited)
     printer, progress, interrupted = _Printer(attempt, arguments.json, aside), Progress(), False
 
     def set_up() -> Job:
         printer.draft()
-        extra = None if claims is None else claims()
-        return attempt.set_up(read_problem(arguments.file, arguments), options, extra)
+        loaded = load(arguments.load)
+        extra = (
+            list(dict.fromkeys([*map(loaded.claim, arguments.claim), *loaded.claims])) if audited else None
+        )
+        chosen = replace(options, method=loaded.method(arguments.method))
+        return attempt.set_up(read_problem(arguments.file, arguments), chosen, extra)
 
     def on_step(step: Step) -> None:
         progress(step)

@@ -11,6 +11,7 @@ from dataclasses import asdict
 from exactipm.cli.common import add_method_options, method_options, parameters, print_json
 from exactipm.cli.generate import add_family
 from exactipm.formats.files import check_outputs
+from exactipm.loading import load
 from exactipm.solver.budget import LimitReached
 from exactipm.solver.options import whole_number
 from exactipm.workbench.sweep import summary
@@ -20,7 +21,7 @@ from exactipm.workbench.sweep.local import cores, run_locally
 from exactipm.workbench.sweep.plan import MOST_CASES, TO_L, Case, plan
 from exactipm.workbench.sweep.rows import exit_status
 from exactipm.workbench.sweep.table import Table
-from proofs_checks.catalogue import RULES
+from proofs_checks.catalogue import METHODS
 from proofs_checks.console import supervisor
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
@@ -38,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     runs = parser.add_argument_group("runs")
     default = "by default predictor-corrector for an LP, and zhang-tapia otherwise"
     runs.add_argument(
-        "--method", action="append", metavar="NAME", help=f"{', '.join(RULES)}; repeatable; {default}"
+        "--method", action="append", metavar="NAME", help=f"{', '.join(METHODS)}; repeatable; {default}"
     )
     runs.add_argument("--gap", help=f"run on at least to this gap, such as 2^-200; {TO_L} is each run's own")
     where = runs.add_mutually_exclusive_group()
@@ -63,10 +64,11 @@ def _numbers(option: str, text: str) -> list[int]:
 
 def _cases(arguments: argparse.Namespace) -> list[Case]:
     given = method_options(arguments)
-    methods = given.pop("method") or []
+    loaded = load(arguments.load)
+    methods = given.pop("method") or [method.name for method in loaded.methods]
     sizes, seeds = _numbers("--sizes", arguments.sizes), _numbers("--seeds", arguments.seeds)
     bits = (None,) if arguments.bits is None else _numbers("--bits", arguments.bits)
-    return plan(arguments.family, sizes, bits, seeds, methods, given, parameters(arguments))
+    return plan(arguments.family, sizes, bits, seeds, methods, given, parameters(arguments), loaded.sources)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -80,7 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.scheduler is None
             else stack.enter_context(closing(connect(arguments.scheduler)))
         )
-        check_outputs([arguments.out, "-"] if arguments.out != "-" else [])
+        check_outputs([arguments.out, "-"] if arguments.out != "-" else [], arguments.load)
         table = stack.enter_context(closing(Table(arguments.out, [case.key for case in cases])))
         left = [case for case in cases if not table.has(case.key)]
         if kept := len(cases) - len(left):

@@ -295,6 +295,6 @@ class _Builder(Arrays):
             rows=rows,
             constant=self.number(self.data.get("constant", 0), "constant"),
             expression=expression,
-            start=self._start({"x": (n, variables), "y": (m, constraints)}),
+            start=self._start({"x": (n, variables), "y": (m, constraints), "s": (n, variables)}),
             name=self._text("name"),
         )

@@ -164,6 +164,8 @@ def _findings(outcome: Outcome) -> Iterator[str]:
     course = outcome.course
     if course.size is not None:
         yield _iterations(outcome)
+    if course.stopped:
+        yield f"{course.stopped}; the answer comes from a separate solve, not from the method"
     if course.restarts:
         convex = outcome.problem is not None and outcome.problem.kind == "convex"
         why = "from the central path, as it had stalled" if convex else "from further out, with a larger ρ"

@@ -9,9 +9,9 @@ from typing import Any
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.problem import Problem, Program
 from proofs_checks.audit.auditor import Ledger, Tally
-from proofs_checks.audit.run import Summary
-from proofs_checks.audit.system import BitLength
+from proofs_checks.audit.run_view import Summary
 from proofs_checks.convex.certificate import ASSUMED
+from proofs_checks.exact.size import BitLength
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Course:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[Summary] = ()
     restarts: int = 0
+    stopped: str | None = None  # why the method gave up, on a problem that proved to have no solution
 
 
 @dataclass(frozen=True)

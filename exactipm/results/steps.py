@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from flint import fmpq
 
 from proofs_checks.audit import record
-from proofs_checks.audit.curved.views import Triple
 from proofs_checks.audit.run import Run
 from proofs_checks.exact.numbers import decimal, fraction
+from proofs_checks.exact.precision import exclusive
+from proofs_checks.exact.text import legible
+from proofs_checks.exact.vectors import Vector
 
 
 def fractions(values: Iterable[fmpq]) -> list[Fraction]:
@@ -19,7 +22,7 @@ def fractions(values: Iterable[fmpq]) -> list[Fraction]:
 
 
 class Iterate:
-    """A strictly feasible pair after `iteration` iterations. With a start, it is in the user's variables."""
+    """A positive pair after `iteration` iterations. With a start, it is in the user's variables."""
 
     def __init__(self, run: Run, point: record.Point, iteration: int) -> None:
         self._run, self._point = run, point
@@ -36,7 +39,7 @@ class Iterate:
     @cached_property
     def y(self) -> list[Fraction] | None:
         """The multipliers, in a run on a program's own standard form."""
-        if isinstance(self._point, Triple):
+        if self._point.y is not None:
             return fractions(self._point.y)
         multipliers = self._run.multipliers
         return None if multipliers is None else fractions(multipliers.y(self._point))
@@ -48,6 +51,24 @@ class Iterate:
     @property
     def mu(self) -> Fraction:
         return fraction(self._point.mu)
+
+    @property
+    def nu(self) -> Fraction:
+        """The primal residual as a multiple of the first one; 0 where the iterates are feasible."""
+        return fraction(self._point.nu[0])
+
+    @property
+    def dual_nu(self) -> Fraction:
+        return fraction(self._point.nu[1])
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """What the method keeps from step to step."""
+        kept = {name: v for name, v in self._point.state.items() if not isinstance(v, record.Point)}
+        return {
+            name: fraction(v) if isinstance(v, fmpq) else fractions(v) if isinstance(v, Vector) else v
+            for name, v in kept.items()
+        }
 
     def __repr__(self) -> str:
         return f"<iterate {self.iteration}: {self.n} pairs, gap {decimal(self._point.g)}>"
@@ -63,7 +84,7 @@ class Step(Iterate):
     def __init__(self, run: Run, step: record.Step, number: int) -> None:
         super().__init__(run, step.after, run.iterations)
         self._step, self.number, self.kind = step, number, step.kind
-        self.before = Iterate(run, step.before, run.iterations - (step.kind == run.rules.kinds[0]))
+        self.before = Iterate(run, step.before, run.iterations - (step.kind == run.method.kinds[0]))
 
     @property
     def sigma(self) -> Fraction:
@@ -72,6 +93,10 @@ class Step(Iterate):
     @property
     def alpha(self) -> Fraction:
         return fraction(self._step.alpha)
+
+    @property
+    def dual_alpha(self) -> Fraction:
+        return self.alpha if self._step.dual_alpha is None else fraction(self._step.dual_alpha)
 
     @cached_property
     def dx(self) -> list[Fraction]:
@@ -88,7 +113,8 @@ class Step(Iterate):
 
     @property
     def error(self) -> Fraction:
-        return fraction(self._step.direction.error)
+        with exclusive():
+            return fraction(self._step.direction.error)
 
     @property
     def bits(self) -> dict[str, int]:
@@ -97,4 +123,4 @@ class Step(Iterate):
 
     def __repr__(self) -> str:
         sigma, alpha, gap = map(decimal, (self._step.direction.sigma, self._step.alpha, self._point.g))
-        return f"<step {self.number}: {self.kind}, σ = {sigma}, α = {alpha}, gap {gap}>"
+        return legible(f"<step {self.number}: {self.kind}, σ = {sigma}, α = {alpha}, gap {gap}>")

@@ -12,7 +12,7 @@ from exactipm.formats.notices import warn_caller
 from exactipm.formats.objects import as_problem
 from exactipm.solver.options import Options
 from proofs_checks.answers.problem import Program
-from proofs_checks.catalogue import RULES
+from proofs_checks.catalogue import METHODS
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
 
@@ -47,9 +47,9 @@ def warn(message: str) -> None:
 
 def method_name(method: Any) -> str:
     name = method.lower() if isinstance(method, str) else ""
-    if name not in (*SCIPY_METHODS, *RULES):
+    if name not in (*SCIPY_METHODS, *METHODS):
         raise InputError(
-            f"unknown method {excerpt(method)}; choose from {', '.join((*SCIPY_METHODS, *RULES))}"
+            f"unknown method {excerpt(method)}; choose from {', '.join((*SCIPY_METHODS, *METHODS))}"
         )
     return name
 
@@ -80,7 +80,7 @@ def usable_options(options: Any) -> dict[str, Any]:
 
 def solver_options(name: str, options: Mapping[str, Any], stepwise: bool) -> Options:
     limits = {ours: options[key] for key, ours in _LIMITS.items() if options.get(key) not in (None, math.inf)}
-    own = name if name in RULES else "predictor-corrector" if stepwise else None
+    own = name if name in METHODS else "predictor-corrector" if stepwise else None
     return Options.of({}, method=own, vertex=name in SCIPY_METHODS and name != "interior-point", **limits)
 
 

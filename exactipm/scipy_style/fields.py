@@ -14,10 +14,10 @@ from exactipm.formats.objects import vector
 from exactipm.results.display import aligned, number
 from exactipm.results.result import Result
 from exactipm.results.steps import Step, fractions
+from exactipm.solver.reductions import answers
 from proofs_checks.answers.certificate import objective
 from proofs_checks.answers.problem import Program
-from proofs_checks.audit.embedding import conditions
-from proofs_checks.exact.numbers import fraction, power_of_two
+from proofs_checks.exact.numbers import fraction
 
 _STATUS = {"optimal": 0, "limit": 1, "infeasible": 2, "unbounded": 3}
 _MESSAGES = {
@@ -136,12 +136,8 @@ def outcome(p: Program, result: Result) -> LinprogResult:
 
 
 def estimate(p: Program, step: Step) -> LinprogResult:
-    """The point that an iterate of the self-dual embedding stands for. It need not be feasible."""
-    form, scale, u = conditions(p), step._run.recipe.scale, list(step._point.x)
-    x, tau = list(form.offset), len(form.q)
-    for k, (role, j, sign) in enumerate(form.origins):
-        if role == "column":
-            x[j] += sign * power_of_two(scale[k] - scale[tau]) * u[k] / u[tau]
+    """The point that an iterate stands for. It need not be feasible."""
+    x = answers.estimate(step._run, step._point) or [fmpq(0)] * p.n
     return LinprogResult(
         message="", success=False, status=0, **_point(p, x), nit=step.iteration, phase=1, complete=False
     )

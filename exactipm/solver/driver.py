@@ -1,39 +1,42 @@
-"""One solve or audit: set up a run, take its steps, round, and return to the user's variables."""
+"""The one driver: it takes a method's steps, has them audited and written down, and ends with a checked answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
+from flint import fmpq
+
+from exactipm.formats.objects import number
 from exactipm.results import steps
-from exactipm.results.result import Course, Result
+from exactipm.results.outcome import Course
+from exactipm.results.result import Result
 from exactipm.solver.budget import Clock, LimitReached
-from exactipm.solver.methods import next_iteration
-from exactipm.solver.methods.engine import Engine
 from exactipm.solver.options import Options
-from exactipm.solver.reductions.answers import answer, with_partition, without_solution
-from exactipm.solver.reductions.recipes import choose_recipe, enlarged
-from exactipm.solver.termination.early import round_to_face
-from exactipm.solver.termination.guess import Face, Guesser
-from exactipm.solver.termination.theory import round_by_theory
+from exactipm.solver.routes import Leg, LinearRoute, Route
 from exactipm.solver.termination.vertex import at_vertex
 from exactipm.solver.tracefile import TraceFile
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.problem import Problem, Program
 from proofs_checks.audit import trace
-from proofs_checks.audit.auditor import Auditor, Ledger
-from proofs_checks.audit.embedding import Recipe
-from proofs_checks.audit.record import Point, Step
-from proofs_checks.audit.run import Run, Summary
+from proofs_checks.audit.auditor import Auditor, Ledger, Tally, Verdict
+from proofs_checks.audit.conditions import Condition
+from proofs_checks.audit.method import Method
+from proofs_checks.audit.number import Number
+from proofs_checks.audit.planning import NoStep
+from proofs_checks.audit.record import CENTERING, Point
+from proofs_checks.audit.run import Run
+from proofs_checks.audit.run_view import Summary
 from proofs_checks.audit.statement import Claim
-from proofs_checks.catalogue import claims_for, find_rules
-from proofs_checks.exact.numbers import floor_log2
+from proofs_checks.catalogue import claims_for, find_method
+from proofs_checks.exact.errors import Error, InputError
+from proofs_checks.exact.numbers import decimal, power_of_two
+from proofs_checks.exact.precision import exclusive, exclusively
 
-_TINY = 12  # rows and columns, up to which exact steps are done before numpy has loaded
-_LARGE = 300  # pairs, above which an exact solution that answers nothing is not worth computing
-_SMALL = 100  # pairs, up to which a few more iterations cost nothing
-_WITHOUT_BOUND = 10_000  # iterations allowed by default to a method that has no bound of its own
+_MOST_UNCOUNTED = 10_000  # steps in a row outside the iteration count, which no limit on iterations stops
 
 
 def default_method(problem: Problem) -> str:
@@ -41,10 +44,14 @@ def default_method(problem: Problem) -> str:
 
 
 class Job:
-    """`claims` is None for a plain solve; for an audit it has the claims beyond the method's own.
+    """`claims` is None for a plain solve; for an audit it has the claims beyond the method's own, or with
+    `only` in their place.
 
-    Iterate over the job to run it. Afterwards it has a checked `certificate`, or the `reason` why not.
+    Iterate over the job to run it. Afterwards it has a checked `certificate`, or the `reason` why not. An answer
+    that took no step of the method leaves it without a `run`.
     """
+
+    run: Run
 
     def __init__(
         self,
@@ -52,160 +59,212 @@ class Job:
         options: Options,
         claims: Iterable[Claim] | None = None,
         clock: Clock | None = None,
+        *,
+        only: bool = False,
     ) -> None:
-        self.problem, self.options = problem, options
-        self.clock = clock or Clock(options.time_limit)
-        self.extra = None if claims is None else list(claims)
+        self.problem, self.options, self.clock = problem, options, clock or options.clock
+        self.extra, self._only = None if claims is None else list(claims), only
         self.ledger = Ledger()
         self.steps = self.iterations = 0
         self.certificate: Certificate | None = None
         self.reason = "the run was interrupted"
+        self.stopped: str | None = (
+            None  # why the method gave up, on a problem that proved to have no solution
+        )
         self._trace: TraceFile | None = None
         self._earlier: list[Summary] = []  # the steps of runs that were started over
         self._restarts = 0
-        self._set_up()
+        self._found: Certificate | None = None
+        method = find_method(options.method or default_method(problem))
+        kind: Any = LinearRoute
+        if problem.kind == "convex":
+            from exactipm.solver.convex.route import ConvexRoute as kind
+        options = replace(options, parameters=self._parameters(method))
+        with exclusive():
+            self._route: Route = kind(problem, method, options, self.clock, self._solve_lp)
+            self._shortcut = self._route.shortcut() if claims is None else None
+            if self._shortcut is None:
+                self._adopt(self._route.begin())
 
-    def _set_up(self) -> None:
-        self._begin(choose_recipe(self.problem))
+    def _parameters(self, method: Method) -> Mapping[str, Any]:
+        """A parameter that is a Python function is asked once at each iterate, which it sees in Fractions."""
 
-    def _begin(self, recipe: Recipe) -> None:
-        options = self.options
-        settings = options.settings(len(recipe.scale) + 1 if recipe.scale else self.problem.n)
-        rules = find_rules(options.method or default_method(self.problem))
-        self._adopt(Run(self.problem, recipe, rules, options.parameters, settings))
-        self._engine = Engine(self.run, self.clock, options.max_bits)
+        def asking(name: str, rule: Callable[[Any], Any]) -> Callable[[Any], Number]:
+            def ask(z: Any) -> Number:
+                if name not in (known := z.point.views):
+                    given = rule(steps.Iterate(self.run, z.point, int(z.iteration)))
+                    try:
+                        known[name] = Number(number(given))
+                    except InputError as error:
+                        raise InputError(
+                            f"the rule for {name}, at iteration {z.iteration}: {error}"
+                        ) from None
+                return known[name]
 
-    def _adopt(self, run: Run) -> None:
+            return ask
+
+        return {name: asking(name, v) if callable(v) else v for name, v in self.options.parameters.items()}
+
+    def _adopt(self, found: Leg | Certificate) -> None:
         """Make this the current run, with an auditor that carries on the ledger."""
+        if isinstance(found, Certificate):
+            self._found = found
+            return
+        self.run, self._engine = found
         # A trace is audited even in a plain solve, so that its enclosures are narrow enough to replay.
         audited = self.extra is not None or self.options.trace is not None
-        claims = claims_for(run.rules, self.extra or ()) if audited else []
-        self.run = run
-        self._auditor = Auditor(run, claims, self.ledger, self.steps)
+        claims = self.extra or [] if self._only or not audited else claims_for(self.run, self.extra or ())
+        self._auditor = Auditor(self.run, claims, self.ledger, self.steps)
 
     def __iter__(self) -> Iterator[steps.Step]:
+        return exclusively(self._work())
+
+    def _write(self, line: Callable[[], trace.Line]) -> None:
+        if self._trace is not None:
+            self._trace.write(line())
+
+    def _work(self) -> Generator[steps.Step, None, None]:
         finished = False
         if self.options.trace is not None:
             self._trace = TraceFile(self.options.trace)
         try:
-            if self._trace is not None:
-                self._trace.write(trace.header_line(self.run, (claim.id for claim in self.extra or ())))
-                self._trace.write(trace.start_line(self.run))
             try:
-                self.certificate = yield from self._runs()
+                self.certificate = self._finalized((yield from self._answer()))
             except LimitReached as limit:
                 self.reason = str(limit)
-            self._auditor.finish()
-            if self._trace is not None:
-                self._trace.write(self._result_line())
+            if hasattr(self, "run"):
+                self._auditor.finish()
+                reason = self.reason if self.certificate is None else self.stopped
+                self._write(
+                    lambda: trace.result_line(self.run, self.steps, self.iterations, self.certificate, reason)
+                )
+            elif self._trace is not None and self.certificate is not None:
+                warnings.warn("no step was needed, so the trace holds only the certificate", stacklevel=2)
+                self._trace.write(self.certificate.with_problem(self.problem))
             finished = True
         finally:
             if self._trace is not None:
                 self._trace.close(finished=finished)
+        for tally in () if self._only else self.ledger.tallies.values():
+            self.blame_rounding(tally)
 
-    def _runs(self) -> Generator[steps.Step, None, Certificate]:
-        """Run, and run again with a larger ρ for as long as the artificial variable stays positive."""
-        while True:
-            times = self._restarts + 1
-            yield from self._until_rounded()
-            certificate = None if self.run.solution is None else self._answer()
-            # On a large problem the LPs cost more than a second run, which is usually all that is needed.
-            if certificate is None and times == (1 if self.run.n <= _LARGE else 2):
-                certificate = without_solution(self.problem, self._solve_lp)
-            if certificate is not None:
-                return finalized(self.problem, certificate, self.options, self.clock)
-            self._start_over(partial(self._begin, enlarged(self.run.recipe, times)))
+    def _count(self) -> None:
+        if (limit := self.options.max_iterations) is not None and self.iterations >= limit:
+            raise LimitReached(f"the limit of {limit} iterations was reached")
+        self.iterations += 1
 
-    def _start_over(self, begin: Callable[[], None]) -> None:
-        """End the run with no answer, and let `begin` set up the next one."""
+    def _answer(self) -> Generator[steps.Step, None, Certificate]:
+        if self._shortcut is not None:
+            self._adopt(self._shortcut(self._count) or self._route.begin())
+        if self._found is not None:
+            return self._found
+        self._write(lambda: trace.header_line(self.run, (claim.id for claim in self.extra or ())))
+        self._write(lambda: trace.start_line(self.run))
+        try:
+            while not isinstance(found := self._route.advise(self.run, self.iterations), Certificate):
+                if found is None:
+                    yield from self._iteration()
+                else:
+                    self._start_over(found)
+        except NoStep as stop:
+            where = f"after step {self.steps}" if self.steps else "at its start"
+            reason = f"{self.run.method.name} stopped {where}: {stop}"
+            if (found := self._route.explain(self.run)) is None:
+                raise LimitReached(reason) from None
+            self.stopped = reason
+        return found
+
+    def _start_over(self, leg: Leg) -> None:
         self._auditor.finish()
         ended, self._restarts = self.run, self._restarts + 1
         self._earlier += ended.history
-        begin()
-        if self._trace is not None:
-            run = self.run
-            self._trace.write(
-                trace.start_line(run) | trace.setting_fields(run) | trace.rounding_fields(ended)
-            )
+        self._adopt(leg)
+        self._write(lambda: trace.start_line(self.run, ended))
 
-    def _until_rounded(self) -> Iterator[steps.Step]:
+    def _iteration(self) -> Iterator[steps.Step]:
+        """The steps up to the end of one more iteration, or of an approach, after any centering."""
         run = self.run
-        guesser = Guesser(run.system, run.point, _first_try(run))
-        limit = self.options.max_iterations
-        if limit is None and run.bound is None:
-            limit = _WITHOUT_BOUND
-        while not self._rounds(guesser):
-            if limit is not None and self.iterations >= limit:
-                raise LimitReached(f"the limit of {limit} iterations was reached")
-            for step in next_iteration(self._engine):
-                yield self._record(step)
+        while True:
+            recent = (
+                run.history[-_MOST_UNCOUNTED:] if len(run.history) - run.iterations >= _MOST_UNCOUNTED else ()
+            )
+            if recent and all(last.kind not in run.method.kinds for last in recent):
+                raise NoStep(f"{_MOST_UNCOUNTED} steps have found no point where an iteration may begin")
+            yield self._step()
+            if run.point.least <= 0 and not run.point.is_solution:
+                raise NoStep(_outside(run.point))
+            if run.is_between_iterations and run.history[-1].kind != CENTERING:
+                return
 
-    def _record(self, step: Step) -> steps.Step:
-        verdicts = self._auditor.examine(step)
-        if any(verdict.outcome == "undecided" for verdict in verdicts):
-            for step in self._engine.sharpened(step):  # noqa: B020
-                verdicts = self._auditor.examine(step)
-                if not any(verdict.outcome == "undecided" for verdict in verdicts):
-                    break
+    def _step(self) -> steps.Step:
+        def doubts(verdicts: list[Verdict]) -> int:
+            return sum(not verdict.is_final for verdict in verdicts)
+
+        verdicts = self._auditor.examine(step := self._engine.take())
+        for sharper in self._engine.sharpened(step) if doubts(verdicts) else ():
+            if doubts(again := self._auditor.examine(sharper)) < doubts(verdicts):
+                step, verdicts = sharper, again
+            if not doubts(verdicts):
+                break
         before = self.run.iterations
         self._auditor.accept(step, verdicts)
         self.steps, self.iterations = self.steps + 1, self.iterations + self.run.iterations - before
-        if self._trace is not None:
-            self._trace.write(trace.step_line(self.run, step, self.steps))
+        self._write(lambda: trace.step_line(self.run, step, self.steps))
         return steps.Step(self.run, step, self.steps)
 
-    def _rounds(self, guesser: Guesser) -> bool:
-        """Try to round the latest iterate, if that is due. True ends the run."""
-        run, point = self.run, self.run.point
-        if point.g == 0:
-            run.solution = point
-            if run.settings.stop == "theory":
-                run.vertex = round_by_theory(run.system, point, self.clock)
-            return True
-        guesser.observe(point)
-        if not (run.history and run.has_reached_gap):
+    def _finalized(self, certificate: Certificate) -> Certificate:
+        """Every answer passes through here, and leaves only if the trusted base accepts it."""
+        if self.options.vertex and isinstance(self.problem, Program):
+            certificate = at_vertex(self.problem, certificate, self.clock)
+        if self.problem.kind != "convex":  # its planner has had it checked, and that is slow
+            certificate.check(self.problem)
+        return certificate
+
+    def blame_rounding(self, tally: Tally) -> bool:
+        """Whether a claim's failures are narrow, and go away or shrink with finer rounding. If so, the ledger
+        says that."""
+        first, guard = (
+            tally.first.get("failed"),
+            self.run.settings.guard_bits if tally.counts["failed"] else 0,
+        )
+        worst = tally.tightest and tally.tightest.condition
+        if first is None or type(worst) is not Condition or not tally.widest_miss:
             return False
-        due = run.is_below_threshold
-        if (due or run.settings.stop == "early") and (face := guesser.guess(anyway=due)) is not None:
-            if not due and self._is_dead_end(face):
-                return True
-            run.solution = self._round_early(point, face)
-        if due and (run.solution is None or run.settings.stop == "theory"):
-            run.vertex = round_by_theory(run.system, point, self.clock)
-            run.solution = run.solution or run.vertex
-        return run.solution is not None
-
-    def _is_dead_end(self, face: Face) -> bool:
-        """Whether the artificial variable stays positive on a system too large to round for nothing."""
-        run = self.run
-        return run.recipe.embedding == "artificial" and run.n > _LARGE and run.n - 1 in face.basic
-
-    def _round_early(self, point: Point, face: Face) -> Point | None:
-        system = self.run.system
-        bits = max(24, floor_log2(max(point.x.max(), point.s.max()) / point.least))
-        return round_to_face(system, list(system.swap(point.x, point.s)[0]), face, bits, self.clock)
-
-    def _answer(self) -> Certificate | None:
-        run = self.run
-
-        def of(point: Point) -> Certificate | None:
-            return answer(self.problem, run.recipe, point, run.multipliers, self._solve_lp)
-
-        assert run.solution is not None
-        found = of(run.vertex or run.solution)
-        if found is None or found.status != "optimal" or run.vertex in (None, run.solution):
-            return found
-        return with_partition(found, of(run.solution))
+        is_narrow = -(worst.slack or 0) < power_of_two(-guard // 2) or 0 in (worst._left, worst._right)
+        if not is_narrow or first.rounding:
+            return bool(first.rounding)
+        options = replace(self.options, guard_bits=3 * guard, trace=None, certificate=None, vertex=False)
+        options = replace(options, method=self.run.method, max_iterations=self.iterations)
+        with suppress(Error):
+            finer = Job(self.problem, options, [tally.claim], self.clock, only=True)
+            again, last = finer.ledger.tallies[tally.claim.id], tally.last_failure or self.steps
+            allowed = tally.widest_miss * power_of_two(-guard)
+            for step in finer:
+                if again.widest_miss > allowed or (tally.claim.kind == "step" and step.number >= last):
+                    break
+            if finer.steps >= min(last, self.steps - 2) and again.widest_miss <= allowed and _decided(again):
+                outcome = (
+                    f"misses by only {decimal(again.widest_miss, 2)}" if again.counts["failed"] else "holds"
+                )
+                remark = (
+                    f"; ONLY ROUNDING causes this, so it refutes nothing: with {3 * guard} guard bits it "
+                )
+                tally.first["failed"] = replace(first, rounding=remark + outcome)
+        return bool(tally.first["failed"].rounding)
 
     def result(self) -> Result:
         """The outcome so far. Without a certificate its status is "limit"."""
-        ledger = None if self.extra is None else self.ledger
-        return Result(self.problem, self.certificate, self.reason, self._course(), ledger)
+        with exclusive():
+            ledger = None if self.extra is None else self.ledger
+            return Result(self.problem, self.certificate, self.reason, self._course(), ledger)
 
     def _course(self) -> Course:
+        if not hasattr(self, "run"):
+            pairs, size = self._route.size() if self.certificate else (None, None)
+            return Course(pairs=pairs, size=size, iterations=self.iterations)
         run = self.run
         return Course(
-            method=run.rules.name,
+            method=run.method.name,
             arithmetic=run.settings.arithmetic,
             parameters=run.parameters | {"guard_bits": run.settings.guard_bits},
             pairs=run.n,
@@ -214,46 +273,25 @@ class Job:
             bound=run.bound,
             history=self._earlier + run.history,
             restarts=self._restarts,
+            stopped=self.stopped,
         )
 
     def _solve_lp(self, program: Program) -> Certificate:
         """An LP that settles feasibility. It is not part of the audited run; only its certificate counts."""
-        job = plain_job(program, Options(), self.clock)
+        job = Job(program, Options(), clock=self.clock)
         for _ in job:
             pass
         if job.certificate is None:
             raise LimitReached(job.reason)
         return job.certificate
 
-    def _result_line(self) -> trace.Line:
-        line: trace.Line = {"kind": "result", "steps": self.steps, "iterations": self.iterations}
-        line |= trace.rounding_fields(self.run)
-        if self.certificate is None:
-            return line | {"status": "limit", "reason": self.reason}
-        saved = self.certificate.with_problem(self.problem)
-        line |= {key: saved.get(key) for key in ("status", "objective", "x")}
-        line |= {key: saved[key] for key in ("objective_bounds", "convexity") if key in saved}
-        return line | {"certificate": saved}
+
+def _decided(tally: Tally) -> bool:
+    return bool(tally.counts["held"] + tally.counts["failed"])
 
 
-def _first_try(run: Run) -> int:
-    """The bits by which the gap falls before rounding is tried, so that its order can be measured."""
-    return 64 if run.rules.superlinear and run.n <= _SMALL else min(24, run.system.size.L // 2)
-
-
-def finalized(problem: Problem, certificate: Certificate, options: Options, clock: Clock) -> Certificate:
-    """Every answer passes through here, and leaves only if the trusted base accepts it."""
-    if options.vertex and isinstance(problem, Program):
-        certificate = at_vertex(problem, certificate, clock)
-    certificate.check(problem)
-    return certificate
-
-
-def plain_job(problem: Problem, options: Options, clock: Clock | None = None) -> Job:
-    """A solve with no claims. It takes the shortcut through doubles unless a method or a start is given."""
-    tiny = problem.n + getattr(problem, "m", 0) <= _TINY
-    if tiny or options.asks_for_a_method or problem.start is not None:
-        return Job(problem, options, clock=clock)
-    from exactipm.solver.search.job import ShortcutJob
-
-    return ShortcutJob(problem, replace(options, arithmetic="certified"), clock=clock)
+def _outside(point: Point) -> str:
+    name, values = ("x", point.x) if point.x.min() <= 0 else ("s", point.s)
+    least: fmpq = values.min()
+    entry = list(values).index(least) + 1
+    return f"that step leaves the positive orthant, with entry {entry} of {name} at {decimal(least)}"

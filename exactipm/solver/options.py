@@ -13,7 +13,9 @@ from flint import fmpq
 from exactipm.formats.files import Output
 from exactipm.formats.objects import number
 from exactipm.solver.budget import Clock
-from proofs_checks.audit.rules import Settings
+from proofs_checks.audit.method import Method
+from proofs_checks.audit.number import Number, bare
+from proofs_checks.audit.run import Draw, Settings
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.numbers import excerpt
@@ -28,6 +30,8 @@ _EXACT_PAIRS = (
 
 def option_number(name: str, value: Any, floats: str = "decimal") -> fmpq:
     """A number as a problem has them, or a power such as 2^-200. A float is read as it was typed."""
+    if isinstance(value, Number) and isinstance(bare(value), fmpq):
+        return bare(value)
     if isinstance(value, str) and (match := _POWER.fullmatch(value)):
         enforce(
             "digits", abs(int(match[2])) // (3 if match[1] == "2" else 1), f"the length of {value.strip()}"
@@ -50,7 +54,7 @@ def whole_number(name: str, value: Any) -> int:
 class Options:
     """`clock` starts when the options are made, so that reading the problem counts against the time limit."""
 
-    method: str | None = None
+    method: str | Method | None = None
     arithmetic: str = "auto"
     stop: str = "early"
     gap: fmpq | None = None
@@ -64,6 +68,7 @@ class Options:
     guard_bits: int | None = None
     max_bits: int = 200_000
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    draw: Draw | None = None  # chooses the parameters that are not given, in a hunt
 
     @classmethod
     def of(cls, parameters: Mapping[str, Any], floats: str = "exact", **given: Any) -> Options:

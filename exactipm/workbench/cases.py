@@ -19,12 +19,10 @@ from exactipm import planting as planted
 from exactipm.api import make_job
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
-from exactipm.solver.reductions.recipes import choose_recipe
 from proofs_checks.answers.problem import Complementarity, Problem, Start
-from proofs_checks.audit.rules import Settings
-from proofs_checks.audit.run import Run
+from proofs_checks.audit.method import Method, Parameter
 from proofs_checks.audit.statement import Claim
-from proofs_checks.catalogue import RULES, find_rules
+from proofs_checks.catalogue import find_method, methods_with
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.matrix import Matrix
 
@@ -47,7 +45,7 @@ class Case:
     """The arguments of one audit."""
 
     problem: Problem
-    method: str
+    method: Method
     parameters: Mapping[str, str]
     max_iterations: int
 
@@ -114,26 +112,20 @@ def _around_a_solution(choices: Choices, kind: str) -> Problem:
     return planted.plant_program(source, category, m, n, quadratic=kind == "qp", start=start).problem
 
 
-def _parameters(choices: Choices, problem: Problem, method: str, fixed: Mapping[str, str]) -> dict[str, str]:
-    """Choose each parameter as the method's rules ask for it, among the values that they allow there."""
+def _parameters(
+    choices: Choices, problem: Problem, method: Method, fixed: Mapping[str, str]
+) -> dict[str, str]:
+    """Choose each parameter as the run asks for it, among the values that are allowed there."""
     chosen = dict(fixed)
 
-    class Choosing(find_rules(method)):  # type: ignore[misc]
-        def choose(self, name: str, default: Any, values: Iterable[Any]) -> None:
-            others = [value for value in values if value != default]
-            if name not in fixed and others and choices.integer(("set", name), 0, 2):
-                self._given[name] = choices.one_of(("value", name), others)
-                chosen[name] = str(self._given[name])
+    def draw(name: str, parameter: Parameter, default: Any, allowed: Callable[[Any], bool]) -> Any:
+        others = [value for value in parameter.options or _VALUES if value != default and allowed(value)]
+        if not (others and choices.integer(("set", name), 0, 2)):
+            return default
+        chosen[name] = str(value := choices.one_of(("value", name), others))
+        return value
 
-        def number(self, name: str, default: fmpq, allowed: Callable[[fmpq], bool], condition: str) -> fmpq:
-            self.choose(name, default, filter(allowed, _VALUES))
-            return super().number(name, default, allowed, condition)
-
-        def option(self, name: str, *allowed: str) -> str:
-            self.choose(name, allowed[0], allowed)
-            return super().option(name, *allowed)
-
-    Run(problem, choose_recipe(problem), Choosing, Options.of(fixed).parameters, Settings())
+    make_job(problem, Options.of(fixed, method=method, draw=draw), None)
     return chosen
 
 
@@ -141,28 +133,33 @@ class Space:
     """The cases for one claim, narrowed by the user's method, parameters and kinds of problem."""
 
     def __init__(
-        self, claim: Claim, method: str | None, parameters: Mapping[str, str], kinds: Sequence[str]
+        self,
+        claim: Claim,
+        own: Sequence[Method],
+        method: str | None,
+        parameters: Mapping[str, str],
+        kinds: Sequence[str],
     ) -> None:
         if not kinds or not set(kinds) <= set(KINDS):
             raise InputError(f"the kinds of problem are {', '.join(KINDS)}")
         self._kinds, self._iterations = [kind for kind in KINDS if kind in kinds], _ITERATIONS[claim.kind]
-        self._methods: list[tuple[str, dict[str, str]]] = []
-        wanted = None if method is None else find_rules(method).name
-        for match in filter(None, map(_TAG.fullmatch, claim.methods or RULES)):
-            name, needed = find_rules(match[1]).name, {match[2]: match[3]} if match[2] else {}
+        self._methods: list[tuple[Method, dict[str, str]]] = []
+        wanted = None if method is None else find_method(method, own)
+        for match in filter(None, map(_TAG.fullmatch, claim.methods or methods_with(own))):
+            name, needed = find_method(match[1], own), {match[2]: match[3]} if match[2] else {}
             if wanted in (None, name) and all(parameters.get(key, v) == v for key, v in needed.items()):
                 self._methods.append((name, needed | dict(parameters)))
         if not self._methods:
             raise InputError(f"{claim.id} is about {' and '.join(claim.methods)}, which the options rule out")
         if "lp" not in self._kinds:
-            self._methods = [(name, fixed) for name, fixed in self._methods if not RULES[name].lp_only]
+            self._methods = [(name, fixed) for name, fixed in self._methods if not name.lp_only]
             if not self._methods:
                 raise InputError(f"the methods left to hunt {claim.id} with are for LP only")
 
     def case(self, choices: Choices) -> Case:
         """Raises `InputError` where the method refuses the problem, or a combination of parameters."""
         method, fixed = choices.one_of("method", self._methods)
-        kind = "lp" if RULES[method].lp_only else choices.one_of("kind", self._kinds)
+        kind = "lp" if method.lp_only else choices.one_of("kind", self._kinds)
         build = choices.one_of("family", (_through_a_point, _through_a_point, _around_a_solution))
         problem, iterations = build(choices, kind), choices.one_of("iterations", self._iterations)
         if problem.kind not in self._kinds:

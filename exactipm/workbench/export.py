@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from exactipm.formats.detect import compression
-from exactipm.formats.files import write_atomically, write_output
+from exactipm.formats.files import check_outputs, write_atomically, write_output
 from exactipm.formats.text import Source, source_name
 from exactipm.solver.options import Path, whole_number
 from exactipm.workbench.compare.logs import is_file, read_log
@@ -50,7 +50,7 @@ def _double(value: fmpq | None) -> float:
 def _row(record: Record) -> dict[str, Any]:
     line = record.line
     assert line is not None
-    if not re.fullmatch(r"[a-z][a-z0-9 -]*", kind := line.get("kind", str)):
+    if not re.fullmatch(r"[a-z][a-z0-9_ -]*", kind := line.get("kind", str)):
         raise InputError(f"{line.where}: {excerpt(kind)} is not a kind of step")
     vectors = {name: [e.value for e in record.vectors[name]] for name in NAMES if record.vectors.get(name)}
     scalars = {key: line.number(key) if key in line else None for key in ("sigma", "alpha")}
@@ -107,8 +107,7 @@ def export(trace: Source, path: Path, *, digits: int | None = None) -> None:
             raise InputError("digits must be at least 1")
         enforce("digits", digits, "the number of digits")
     source = source_name(trace)
-    if os.path.isfile(source) and os.path.isfile(name) and os.path.samefile(source, name):
-        raise InputError(f"{name} is the input file; choose another name for the output")
+    check_outputs([name], [trace])
     log = read_log(trace)
     if log.header is None:
         raise InputError(f"{source} is not an exactipm trace; audit --trace writes one")

@@ -11,6 +11,7 @@ from flint import fmpq
 from exactipm.planting import describe
 from exactipm.workbench.cases import KINDS, Case, Choices, Space
 from proofs_checks.audit.auditor import OUTCOMES, Outcome, Tally, Verdict
+from proofs_checks.audit.method import Method
 from proofs_checks.audit.statement import Claim
 from proofs_checks.exact.errors import InputError
 
@@ -158,6 +159,7 @@ def hunt(
     *,
     examples: int | None = None,
     seed: int = 0,
+    methods: Sequence[Method] = (),
     method: str | None = None,
     parameters: Mapping[str, str] | None = None,
     kinds: Sequence[str] = KINDS,
@@ -169,7 +171,7 @@ def hunt(
         )
     if examples is not None and examples < 1:
         raise InputError("a hunt needs at least one example")
-    space, findings = Space(claim, method, parameters or {}, kinds), Findings()
+    space, findings = Space(claim, methods, method, parameters or {}, kinds), Findings()
     for _, example in zip(range(examples or EXAMPLES[claim.kind]), _search(claim, space, Random(seed))):
         findings.add(example)
         if example.outcome == "failed":

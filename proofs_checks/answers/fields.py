@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.errors import InputError, require
 from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import excerpt, parse
@@ -68,6 +68,12 @@ class Fields:
             raise InputError(f'{self.where}: "{key}" must be of type {kind.__name__}, not {excerpt(value)}')
         return value
 
+    def require_only(self, *keys: str) -> None:
+        """Nothing in a file goes unread: any other key fails the check, and so does one of these that is null."""
+        for key, value in self.data.items():
+            require(key in keys, f"{self.where} has the key {excerpt(key)}, which has no place there")
+            require(value is not None, f"{self.where}: {excerpt(key)} is null, which states nothing")
+
     def fields(self, key: str) -> Fields:
         return Fields(self.get(key, dict), f'{self.where}, "{key}"')
 
@@ -99,6 +105,7 @@ class Fields:
 
     def matrix(self, key: str) -> Matrix:
         part = self.fields(key)
+        part.require_only("shape", "entries")
         shape = part.list_of("shape", int)
         if len(shape) != 2 or min(shape) < 0:
             raise InputError(f"{part.where} needs a shape of two sizes")

@@ -47,7 +47,7 @@ def _lines(path: str) -> Iterator[str]:
 def objects(source: str | os.PathLike[str]) -> Generator[Fields, None, None]:
     """Each line's object, or the one object of a file that is not JSON Lines.
 
-    A last line that was cut off while it was being written is dropped.
+    A last line that was cut off while it was being written is dropped, unless nothing should follow.
     """
     path = os.fspath(source)
     lines = _lines(path)
@@ -63,12 +63,12 @@ def objects(source: str | os.PathLike[str]) -> Generator[Fields, None, None]:
             enforce("file_bytes", size := size + len(line), f"the size of {path}")
         yield load("".join(parts), path)
         return
-    yield head
+    yield (data := head)
     for number, line in enumerate(lines, 2):
         try:
             data = load(line, f"{path}, line {number}")
         except InputError:
-            if line.endswith("\n"):
+            if line.endswith("\n") or "status" in data:
                 raise
             return
         yield data

@@ -17,7 +17,8 @@ Sides = tuple[fmpq | None, ...]  # None is −∞ in a lower side and +∞ in an
 
 @dataclass(frozen=True)
 class Start:
-    """A strictly feasible point: x with y for a program, x for an LCP, x with s for a horizontal LCP."""
+    """A positive point: x with y for a program, x for an LCP, x with s for a horizontal LCP. Without s it follows
+    from the equations. Only a method that starts infeasible takes a start that misses them."""
 
     x: Numbers
     y: Numbers | None = None
@@ -70,6 +71,8 @@ class Program:
             object.__setattr__(self, "_variables", self.columns)
         if self.start is not None:
             _sizes(self.n, "variables", the_starting_x=len(self.start.x))
+            if self.start.s is not None:
+                _sizes(self.n, "variables", the_starting_s=len(self.start.s))
             if self.start.y is not None:
                 _sizes(self.m, "rows", the_starting_y=len(self.start.y))
 

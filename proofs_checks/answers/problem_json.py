@@ -30,13 +30,17 @@ def read_problem(data: Fields) -> Problem:
     start = None
     if "start" in data:
         given = data.fields("start")
+        given.require_only("x", "s", *(["y"] if "A" in data else []))
         start = Start(given.numbers("x"), *(given.numbers(key) if key in given else None for key in "ys"))
     problem: Problem
     if data.get("kind", str) in ("lcp", "hlcp"):
+        data.require_only("kind", "name", "start", "M", "N", "h")
         problem = Complementarity(
             data.matrix("M"), data.matrix("N"), data.numbers("h"), start, data.get("name", str)
         )
     else:
+        keys = ("sense", "columns", "rows", "c", "constant", "Q", "A", "expression", *_SIDES)
+        data.require_only("kind", "name", "start", *keys)
         row_lower, row_upper, lower, upper = map(data.sides, _SIDES)
         problem = Program(
             sense=data.get("sense", str),

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from flint import ctx
+from flint import fmpq
 
-from proofs_checks.audit.conditions import Condition, NotApplicable
+from proofs_checks.audit.calling import Undefined
+from proofs_checks.audit.conditions import VACUOUS, Condition, NotApplicable
 from proofs_checks.audit.record import CENTERING, Step
 from proofs_checks.audit.run import Run, decide
 from proofs_checks.audit.statement import Claim
-from proofs_checks.exact.errors import Error, InputError
+from proofs_checks.exact.numbers import ZERO
+from proofs_checks.exact.precision import Rung, on
 from proofs_checks.exact.scalars import Undecided
 
 Outcome = Literal["held", "failed", "undecided", "not_applicable"]
@@ -28,11 +30,13 @@ class Verdict:
     step: int | None
     condition: Condition | None = None
     reason: str = ""
+    is_final: bool = True  # False if it is undecided, and a more accurate record might decide it
+    rounding: str = ""  # how it is known that only rounding causes a failure
 
     def __str__(self) -> str:
         place = "for the run" if self.step is None else f"at step {self.step}"
         detail = self.reason if self.condition is None else self.condition
-        return f"{self.claim.id} {self.outcome.replace('_', ' ')} {place}: {detail}"
+        return f"{self.claim.id} {self.outcome.replace('_', ' ')} {place}: {detail}{self.rounding}"
 
 
 @dataclass
@@ -43,19 +47,23 @@ class Tally:
     counts: dict[Outcome, int] = field(default_factory=lambda: dict.fromkeys(OUTCOMES, 0))
     first: dict[Outcome, Verdict] = field(default_factory=dict)
     tightest: Verdict | None = None
+    widest_miss: fmpq = ZERO  # by about how much it failed at most
+    last_failure: int | None = None
 
     @property
-    def slack(self) -> Any:
+    def slack(self) -> fmpq | None:
         return _slack(self.tightest)
 
     def add(self, verdict: Verdict) -> None:
         self.counts[verdict.outcome] += 1
         self.first.setdefault(verdict.outcome, verdict)
+        if verdict.outcome == "failed" and verdict.condition is not None:
+            self.widest_miss, self.last_failure = max(self.widest_miss, -verdict.condition.room), verdict.step
         if (slack := _slack(verdict)) is not None and (self.tightest is None or slack < self.slack):
             self.tightest = verdict
 
 
-def _slack(verdict: Verdict | None) -> Any:
+def _slack(verdict: Verdict | None) -> fmpq | None:
     return None if verdict is None or verdict.condition is None else verdict.condition.slack
 
 
@@ -79,22 +87,20 @@ class Ledger:
             self.tallies[verdict.claim.id].add(verdict)
 
 
-def _broken(claim: Claim, error: Exception) -> InputError:
-    return InputError(f"the claim {claim.id} raised {type(error).__name__}: {error}")
-
-
 def _verdict(claim: Claim, step: int | None, decision: Callable[[], Condition]) -> Verdict:
     try:
         condition = decision()
     except NotApplicable as reason:
         return Verdict(claim, "not_applicable", step, reason=str(reason))
     except Undecided as reason:
-        return Verdict(claim, "undecided", step, reason=str(reason))
-    except Error:
-        raise
-    except Exception as error:
-        raise _broken(claim, error) from error
-    return Verdict(claim, "held" if condition.truth else "failed", step, condition)
+        return Verdict(claim, "undecided", step, reason=str(reason), is_final=isinstance(reason, Undefined))
+    if condition is VACUOUS:
+        return Verdict(claim, "not_applicable", step, reason=condition.what)
+    return Verdict(claim, "held" if condition.known else "failed", step, condition)
+
+
+def is_about(claim: Claim, run: Run) -> bool:
+    return not claim.methods or any(run.method.is_named_by(tag, run.parameters) for tag in claim.methods)
 
 
 class Auditor:
@@ -106,7 +112,7 @@ class Auditor:
         for claim in claims:
             if claim.kind != "limit":
                 ledger.tallies.setdefault(claim.id, Tally(claim))
-            if not claim.methods or run.rules.tags & set(claim.methods):
+            if is_about(claim, run):
                 self.claims.append(claim)
                 continue
             reason = f"it is about {' and '.join(claim.methods)}"
@@ -117,7 +123,7 @@ class Auditor:
         run.keeps_steps = any(claim.each_step for claim in self.claims)
 
     def _on_step(self, claims: Iterable[Claim], step: Step, number: int) -> list[Verdict]:
-        def on(claim: Claim) -> Verdict:
+        def of(claim: Claim) -> Verdict:
             return _verdict(claim, number, lambda: self.run.decide_step(step, claim))
 
         def concerns(claim: Claim) -> bool:
@@ -125,7 +131,7 @@ class Auditor:
                 step.kind in claim.steps or "*" in claim.steps or not (claim.steps or step.kind == CENTERING)
             )
 
-        return [on(claim) for claim in claims if concerns(claim)]
+        return [of(claim) for claim in claims if concerns(claim)]
 
     def examine(self, step: Step) -> list[Verdict]:
         """The verdicts on the run's next step. Nothing is recorded until `accept`."""
@@ -140,14 +146,14 @@ class Auditor:
         """Decide the run claims and take the measurements."""
         run = self.run
 
-        def on(claim: Claim) -> Verdict:
-            return _verdict(claim, None, lambda: decide(run.rungs(), lambda _: claim(run)))
+        def of(claim: Claim) -> Verdict:
+            return _verdict(claim, None, lambda: decide(run.rungs(), lambda rung: claim(run.view(rung))))
 
-        verdicts = [on(claim) for claim in self.claims if claim.kind == "run" and not claim.each_step]
+        verdicts = [of(claim) for claim in self.claims if claim.kind == "run" and not claim.each_step]
         if again := [claim for claim in self.claims if claim.kind == "run" and claim.each_step]:
             for number, step in enumerate(run.steps, self.offset + 1):
                 verdicts += self._on_step(again, step, number)
-                run.release(step)
+                step.release()
         self.ledger.add(verdicts)
         for claim in self.claims:
             if claim.kind == "limit":
@@ -155,12 +161,9 @@ class Auditor:
         return verdicts
 
     def _measure(self, claim: Claim) -> dict[str, Any]:
+        rung = Rung(max(2 * self.run.point.bits + 128, next(iter(self.run.rungs())).precision))
         try:
-            with ctx.workprec(2 * self.run.point.bits + 128):
-                return dict(claim(self.run))
+            with on(rung):
+                return dict(claim(self.run.view(rung)))
         except (NotApplicable, Undecided) as reason:
             return {"not_applicable": str(reason)}
-        except ZeroDivisionError:
-            return {"not_applicable": "a quantity in it divides by zero"}
-        except Exception as error:
-            raise _broken(claim, error) from error

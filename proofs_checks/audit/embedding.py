@@ -7,7 +7,7 @@ the problem, and so tie every step of a trace to it.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -15,13 +15,19 @@ from flint import fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon, convexifier, require_monotone, solved_form
 from proofs_checks.answers.problem import Complementarity, Problem, Program
-from proofs_checks.audit.record import Point
-from proofs_checks.audit.system import BitLength, System, bit_length, lcp_bit_length
-from proofs_checks.exact.errors import InputError
+from proofs_checks.audit.record import Point, point_at
+from proofs_checks.audit.standard import homogeneous_system, standard_form, standard_system
+from proofs_checks.audit.system import System
+from proofs_checks.exact.errors import InputError, NotMonotoneError
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, ZERO, power_of_two
+from proofs_checks.exact.size import BitLength, bit_length, lcp_bit_length
 from proofs_checks.exact.vectors import Vector
+
+OWN_VARIABLES = ("none", "standard", "infeasible", "homogeneous")
+EMBEDDINGS = ("self-dual", "artificial", *OWN_VARIABLES)
 
 
 class Origin(NamedTuple):
@@ -100,6 +106,7 @@ def _inequality_form(p: Program) -> Conditions:
     return Conditions(Matrix(tuple(rows), len(rows)), q, origins=tuple(origins), offset=tuple(offset))
 
 
+@once
 def input_size(problem: Problem) -> BitLength:
     """L and L_H of the user's own data: of its optimality conditions, before any scaling or embedding."""
     if isinstance(problem, Complementarity):
@@ -111,24 +118,39 @@ def input_size(problem: Problem) -> BitLength:
 
 @dataclass(frozen=True)
 class Recipe:
-    """A solver's free choices. `scale` has the exponent of a power of two for each variable, τ included."""
+    """A solver's free choices. `scale` has the exponent of a power of two for each variable, τ included.
 
-    embedding: Literal["none", "self-dual", "artificial"]
+    From the problem's start, "none" eliminates y and "standard" keeps it, and so stays sparse. An "infeasible"
+    system begins at the problem's start, or else at `start`, or else at x = s = ρe.
+    """
+
+    embedding: str  # one of EMBEDDINGS
     scale: tuple[int, ...] = ()
     rho: fmpq = ONE
     omega: fmpq = ONE
+    start: Point | None = None
 
 
-def embed(problem: Problem, recipe: Recipe) -> tuple[System, Point]:
-    """The system and its strictly feasible start."""
-    if recipe.embedding == "none":
-        return _from_start(problem)
+def embed(problem: Problem, recipe: Recipe, *, monotone: bool = True) -> tuple[System, Point]:
+    """The system and its start. Unless `monotone`, an LCP in its own variables need not be that."""
+    if recipe.embedding in OWN_VARIABLES and (recipe.scale or recipe.omega != 1):
+        raise InputError("only an embedding has scale factors")
+    if recipe.start is not None and (recipe.embedding != "infeasible" or problem.start is not None):
+        raise InputError("only an infeasible start can be the solver's choice")
+    if recipe.embedding not in ("artificial", "infeasible") and (recipe.rho, recipe.omega) != (1, 1):
+        raise InputError("this system has no ρ or ω")
+    if recipe.embedding in ("none", "standard"):
+        return _from_start(problem, recipe, monotone)
+    if recipe.embedding in OWN_VARIABLES:
+        return _from_anywhere(problem, recipe, monotone)
     if recipe.embedding == "self-dual" and problem.kind != "lp":
         raise InputError("the self-dual embedding is for LP only")
     form = conditions(problem)
     n = len(form.q)
     if len(recipe.scale) != n + (recipe.embedding == "self-dual") or min(recipe.rho, recipe.omega) <= 0:
         raise InputError("the embedding's scale factors do not fit the problem")
+    if (widest := max(map(abs, recipe.scale), default=0)) > 1024 and widest > 8 * input_size(problem).L:
+        raise InputError("a scale factor is far longer than the problem's data")
     d = [power_of_two(exponent) for exponent in recipe.scale]
     rows = [{j: d_i * v * d[j] for j, v in row.items()} for d_i, row in zip(d, form.M.rows)]
     q = [d_i * v for d_i, v in zip(d, form.q)]
@@ -157,30 +179,87 @@ def embed(problem: Problem, recipe: Recipe) -> tuple[System, Point]:
     return system, Point(Vector.of([rho] * size), Vector.of([rho * omega] * size))
 
 
-def _from_start(problem: Problem) -> tuple[System, Point]:
-    """The user's own pairs, at the user's start."""
+def _pairs_system(problem: Complementarity, monotone: bool) -> System:
+    try:
+        form = conditions(problem)
+    except NotMonotoneError:
+        if monotone or problem.kind != "lcp":
+            raise
+        return System(problem.M, -Vector.of(problem.h), monotone=False)
+    return System(form.M, Vector.of(form.q), form.swapped)
+
+
+def _given_point(problem: Problem, system: System) -> Point:
+    """The problem's start, with s from the equations unless it is given."""
+    start = problem.start
+    assert start is not None
+    if isinstance(problem, Program):
+        require_standard_start(problem, needs_y=start.s is None)
+    elif start.s is None and problem.kind != "lcp":
+        raise InputError("the start of a horizontal LCP needs both x and s")
+    x, y = (
+        Vector.of(start.x),
+        Vector.of(start.y or [ZERO] * problem.m) if isinstance(problem, Program) else None,
+    )
+    return point_at(system, x, y) if start.s is None else Point(x, Vector.of(start.s), y)
+
+
+def _require_positive(point: Point, failing: str) -> None:
+    for name, vector in (("x", point.x), ("s", point.s)):
+        for j, v in enumerate(vector):
+            if v <= 0:
+                raise InputError(f"the start is not {failing}: entry {j + 1} of {name} is {v}, not positive")
+
+
+def _from_start(problem: Problem, recipe: Recipe, monotone: bool) -> tuple[System, Point]:
+    """The user's own pairs, at the user's strictly feasible start."""
     if problem.start is None:
         raise InputError("the problem has no start")
     if problem.n == 0:
         raise InputError("a problem with no variables has no interior to start from")
-    x = problem.start.x
     if isinstance(problem, Program):
-        s, equations = _standard_form(problem, x, problem.start.y)
-        M, q, swapped = solved_form(equations)
+        require_standard_start(problem)
+        point = _given_point(problem, system := standard_system(problem))
+        require_equations("Ax = b", problem.A.times(problem.start.x), problem.row_lower)
+        require_equations("s = c + Qx − Aᵀy", list(point_at(system, point.x, point.y).s), list(point.s))
+        if recipe.embedding == "none":
+            M, q, swapped = solved_form(_without_multipliers(problem, problem.start.x))
+            system, point = System(M, Vector.of(q), swapped), Point(point.x, point.s)
+    elif recipe.embedding == "standard":
+        raise InputError("only a program has a standard form")
     else:
-        form = conditions(problem)
-        M, q, swapped = form.M, list(form.q), form.swapped
-        if problem.start.s is None and problem.kind != "lcp":
-            raise InputError("the start of a horizontal LCP needs both x and s")
-        s = list(problem.start.s or ()) or [a + b for a, b in zip(M.times(x), q)]
-        require_equations("Mx + Ns = h", problem.M.beside(problem.N).times([*x, *s]), problem.h)
-    for name, vector in (("x", x), ("s", s)):
-        for j, v in enumerate(vector):
-            if v <= 0:
-                raise InputError(
-                    f"the start is not strictly feasible: entry {j + 1} of {name} is {v}, not positive"
-                )
-    return System(M, Vector.of(q), swapped), Point(Vector.of(x), Vector.of(s))
+        point = _given_point(problem, system := _pairs_system(problem, monotone))
+        require_equations("Mx + Ns = h", problem.M.beside(problem.N).times([*point.x, *point.s]), problem.h)
+    _require_positive(point, "strictly feasible")
+    return system, point
+
+
+def _from_anywhere(problem: Problem, recipe: Recipe, monotone: bool) -> tuple[System, Point]:
+    """The standard form or the LCP, or an LP's homogeneous system, from a start that need not be feasible."""
+    if isinstance(problem, Program):
+        convexifier(problem)  # so that a refusal speaks of the user's own variables
+        system = standard_system(standard_form(problem).program)
+    else:
+        system = _pairs_system(problem, monotone)
+    if recipe.rho <= 0 or (recipe.rho != 1 and (problem.start or recipe.start)):
+        raise InputError("zeta must be positive, and is for a problem with no start")
+    ones, zeros = Vector.of([recipe.rho] * system.n), Vector.of([ZERO] * system.free)
+    point = recipe.start or Point(ones, ones, zeros if isinstance(problem, Program) else None)
+    if problem.start is not None:
+        point = _given_point(problem, system)
+    if (point.n, len(point.s), len(point.y or ())) != (system.n, system.n, system.free):
+        raise InputError("the start does not fit the standard form")
+    if recipe.embedding == "homogeneous":
+        if problem.kind != "lp":
+            raise InputError("the homogeneous system is for LP only")
+        one = Vector.of([ONE])
+        system, point = homogeneous_system(system), Point(point.x.joined(one), point.s.joined(one), point.y)
+    if system.n == 0:
+        raise InputError("every variable is fixed, so there is no interior to iterate in; use `solve`")
+    _require_positive(point, "interior")
+    u, v = system.swap(point.x, point.s)
+    first = (system.times(u, point.y) + system.q - system.padded(v)).reduced()
+    return replace(system, first_residual=first), replace(point, nu=(ONE, ONE))
 
 
 def require_equations(name: str, left: Sequence[fmpq], right: Sequence[fmpq | None]) -> None:
@@ -189,27 +268,24 @@ def require_equations(name: str, left: Sequence[fmpq], right: Sequence[fmpq | No
             raise InputError(f"the start is not feasible: row {i + 1} of {name} gives {a}, not {b}")
 
 
-def require_standard_start(p: Program) -> None:
+def require_standard_start(p: Program, *, needs_y: bool = True) -> None:
     """Refuse a start on a program that is not in standard form, or one that lacks y."""
     if not p.is_standard:
-        raise InputError("a start needs standard form: only equality rows, and x ≥ 0 as the only bounds")
-    if p.m and (p.start is None or p.start.y is None):
+        raise InputError(
+            "a start needs standard form: only equality rows, and x ≥ 0 as the only bounds; "
+            "`convert --standard-form` writes it"
+        )
+    if needs_y and p.m and (p.start is None or p.start.y is None):
         raise InputError("the start needs y as well as x")
 
 
-def _standard_form(
-    p: Program, x: Sequence[fmpq], y: Sequence[fmpq] | None
-) -> tuple[list[fmpq], Complementarity]:
-    """s = sign·(c + Qx − Aᵀy) at the start, and the equations Ax = b, Z(s − sign·(c + Qx)) = 0."""
-    require_standard_start(p)
-    convexifier(p)
-    require_equations("Ax = b", p.A.times(x), p.row_lower)
-    s = [p.sign * (c + a - b) for c, a, b in zip(p.c, p.Q.times(x), p.A.T.times(y or ()))]
+def _without_multipliers(p: Program, x: Sequence[fmpq]) -> Complementarity:
+    """The equations Ax = b and Z(s − sign·(c + Qx)) = 0, where the rows of Z span the null space of A."""
     echelon = Echelon.of(p.A)
     R, Z = echelon.R, echelon.kernel
     M = Matrix(R.rows + (Z @ (-p.Q if p.sign > 0 else p.Q)).rows, p.n)
     N = Matrix(Matrix.zeros(R.nrows, p.n).rows + Z.rows, p.n)
-    return s, Complementarity(M, N, (*R.times(x), *(p.sign * v for v in Z.times(p.c))))
+    return Complementarity(M, N, (*R.times(x), *(p.sign * v for v in Z.times(p.c))))
 
 
 class Multipliers:
@@ -218,6 +294,7 @@ class Multipliers:
     def __init__(self, program: Program, start: Point) -> None:
         self.program, self._start = program, start
         self.rows, self.columns = Echelon.of(program.A.T).pivots, Echelon.of(program.A).pivots
+        require_room(len(self.rows), len(self.rows), eliminated=True)
         self._inverse = program.A.select(self.rows, self.columns).T.to_flint().inv()
 
     def dy(self, dx: Vector, ds: Vector) -> list[fmpq]:

@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from proofs_checks.audit.conditions import NotApplicable
-from proofs_checks.audit.record import Point, Step
-from proofs_checks.audit.run import Run
-from proofs_checks.audit.views import Rung, StepView
+from proofs_checks.audit.number import bare
+from proofs_checks.audit.record import Point
+from proofs_checks.audit.run_view import RunView
+from proofs_checks.audit.step_view import StepView
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import decimal
 from proofs_checks.exact.rank import has_independent_columns
-from proofs_checks.exact.scalars import Scalar
 
 _EXACT_RANK_SIZE = 300  # above this many basic variables, only independence is worth proving
 
 
-def figure(value: Scalar) -> str:
+def figure(value: Any) -> str:
     """A measured number as decimal text, since it can be far outside the range of a float."""
-    ball = arb(value)
-    return decimal(ball.mid().fmpq(), 6) if ball.is_finite() else "unknown"
+    return decimal(arb(bare(value)).mid().fmpq(), 6)
 
 
-def convergence(gaps: Sequence[fmpq]) -> dict[str, Any]:
+def convergence(run: RunView) -> dict[str, Any]:
     """The observed Q-order, ln(g₊/g)/ln(g/g₋) at the last three gaps, and a word for it."""
+    gaps = run.record.recorded_gaps
     positive = [g for g in gaps if g > 0]
     rate = "finite" if len(positive) < len(gaps) else ""
     if len(positive) < 3 or not positive[-1] < positive[-2] < positive[-3]:
@@ -50,8 +49,12 @@ def is_strictly_complementary(solution: Point) -> bool:
     return bool((solution.x + solution.s).min() > 0)
 
 
+def hypotheses_at_solution(run: RunView) -> dict[str, bool | None]:
+    return _at_solution(run.record)
+
+
 @once
-def hypotheses_at_solution(run: Run) -> dict[str, bool | None]:
+def _at_solution(run: Any) -> dict[str, bool | None]:
     """Strict complementarity and nondegeneracy of the exact solution; None where that is not known.
 
     A strictly complementary solution is nondegenerate if M is nonsingular on its positive variables. An
@@ -63,7 +66,8 @@ def hypotheses_at_solution(run: Run) -> dict[str, bool | None]:
     u, _ = run.system.swap(run.solution.x, run.solution.s)
     basic = {i for i, v in enumerate(u.num) if v} - {run.system.homogenizer}
     basic -= {j for i, j in run.system.twins if i in basic}
-    block = run.system.M.select(sorted(basic), sorted(basic))
+    moving = [*sorted(basic), *range(run.n, run.n + run.system.free)]
+    block = run.system.M.select(moving, moving)
     unique = strict and has_independent_columns(block, quickly=len(basic) > _EXACT_RANK_SIZE)
     as_iterated = unique and len(basic) == sum(map(bool, u.num))
     return {
@@ -73,13 +77,9 @@ def hypotheses_at_solution(run: Run) -> dict[str, bool | None]:
     }
 
 
-def measuring_view(run: Run, step: Step) -> StepView:
-    return StepView(step, Rung(ctx.prec), run)
-
-
-def last_step(run: Run) -> StepView:
+def last_step(run: RunView) -> StepView:
     """The last step that began an iteration and did not end exactly at a solution."""
-    for step in reversed(run.steps):
-        if step.kind == run.rules.kinds[0] and step.after.g > 0:
-            return measuring_view(run, step)
+    for k, step in reversed(list(enumerate(run.record.steps))):
+        if step.kind == run.record.method.kinds[0] and step.after.g > 0:
+            return run.steps[k]
     raise NotApplicable("the run has no step to measure")

@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from proofs_checks.audit import guarded
-from proofs_checks.audit.conditions import NotApplicable
+from flint import arb, fmpq
+
+from proofs_checks.audit.calling import call
+from proofs_checks.audit.conditions import NotApplicable, conjunction, holds
+from proofs_checks.audit.method import Method
+from proofs_checks.audit.number import Count, Number, bare
+from proofs_checks.audit.vector import Numbers
 from proofs_checks.exact.errors import InputError
-from proofs_checks.exact.scalars import Undecided
+from proofs_checks.exact.numbers import show
 
 Kind = Literal["step", "run", "limit"]
 
 
-def _call(function: Callable[[Any], Any], subject: Any, finish: Callable[[Any], Any], name: str) -> Any:
-    """The catalogue's functions see bare balls, which are faster. All others see guarded numbers."""
-    if (getattr(function, "__module__", None) or "").startswith("proofs_checks."):
-        return finish(function(subject))
-    return guarded.call(function, subject, finish, name)
+def _measurements(found: Any) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, list | tuple | Numbers):
+            return [plain(item) for item in value]
+        if isinstance(value, Number | fmpq | arb):
+            return show(bare(value)).lstrip("≈")
+        return int(value) if isinstance(value, Count) else value
 
-
-def _truth(found: Any) -> bool | None:
-    return found if isinstance(found, bool) else guarded.conjunction(found).truth
+    if not isinstance(found, Mapping):
+        raise TypeError("a limit claim returns a dict of measurements")
+    return {key: plain(value) for key, value in found.items()}
 
 
 @dataclass(frozen=True)
@@ -34,10 +41,7 @@ class Hypothesis:
     test: Callable[[Any], Any]
 
     def require(self, subject: Any) -> None:
-        found = _call(self.test, subject, _truth, f"the hypothesis that {self.text}")
-        if found is None:
-            raise Undecided(f"it is not known whether {self.text}")
-        if not found:
+        if not call(self.test, subject, holds, f"the hypothesis that {self.text}"):
             raise NotApplicable(f"it assumes that {self.text}")
 
 
@@ -59,8 +63,8 @@ class Claim:
     def __call__(self, subject: Any) -> Any:
         for hypothesis in self.hypotheses:
             hypothesis.require(subject)
-        finish = guarded.measurements if self.kind == "limit" else guarded.conjunction
-        return _call(self.function, subject, finish, f"the claim {self.id}")
+        finish: Any = _measurements if self.kind == "limit" else conjunction
+        return call(self.function, subject, finish, f"the claim {self.id}")
 
 
 def claim(
@@ -69,7 +73,7 @@ def claim(
     statement: str = "",
     source: str = "",
     kind: Kind = "step",
-    methods: str | Iterable[str] = (),
+    methods: str | Method | Iterable[str | Method] = (),
     steps: str | Iterable[str] = (),
     hypotheses: Hypothesis | Iterable[Hypothesis] = (),
     each_step: bool = False,
@@ -77,9 +81,9 @@ def claim(
 ) -> Callable[[Callable[[Any], Any]], Claim]:
     """Turn a function into a claim. Its docstring is the statement, unless one is given.
 
-    A "step" claim takes a `StepView` and returns or yields conditions, all of which must hold. A "run"
-    claim takes the finished `Run`; with `each_step` it takes every step again, once `step.run.solution` is
-    known. A "limit" claim takes the `Run` and returns a dict of measurements; with `each_step` it finds all
+    A "step" claim takes a step and returns or yields conditions, all of which must hold. A "run"
+    claim takes the finished run; with `each_step` it takes every step again, once `step.run.solution` is
+    known. A "limit" claim takes the run and returns a dict of measurements; with `each_step` it finds all
     the steps in `run.steps`. `methods` and `steps` name the methods and the kinds of step it is about. The
     default is every method, and every step that is not a centering of the start.
     """
@@ -92,8 +96,8 @@ def claim(
     if not all(isinstance(hypothesis, Hypothesis) for hypothesis in assumed):
         raise InputError(f'each hypothesis of claim {id} must be a Hypothesis("its words", its test)')
 
-    def names(value: str | Iterable[str]) -> tuple[str, ...]:
-        return (value,) if isinstance(value, str) else tuple(value)
+    def names(value: Any) -> tuple[str, ...]:
+        return tuple(map(str, [value] if isinstance(value, str | Method) else value))
 
     def decorate(function: Callable[[Any], Any]) -> Claim:
         text = " ".join((statement or inspect.getdoc(function) or "").split())

@@ -1,57 +1,29 @@
-"""The monotone system that a method iterates on, and its bit length."""
+"""The system that a method iterates on."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakSet
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
-from proofs_checks.exact.matrix import Matrix, Row, over_one_denominator
+from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.size import BitLength, lcp_bit_length
 from proofs_checks.exact.vectors import Operator, Vector
-
-
-class BitLength(NamedTuple):
-    """The reports' input size L, and Hadamard's L_H ≤ L: no vertex has a coordinate in (0, 2n·2^−L_H)."""
-
-    L: int
-    L_H: int
-
-
-def bit_length(rows: Iterable[Iterable[fmpq]], n: int) -> BitLength:
-    """L and L_H of n pairs under the equations [E h], each row scaled to coprime integers."""
-    total, squares = 0, [fmpz(4 * max(n, 1) ** 2)]
-    for row in rows:
-        integers, _ = over_one_denominator(row)
-        common = fmpz(0)
-        for v in integers:
-            if (common := common.gcd(v)) == 1:
-                break
-        if common > 1:
-            integers = [v // common for v in integers]
-        total += sum(map(fmpz.bit_length, integers))
-        squares.append(sum(v * v for v in integers) or fmpz(1))
-    while len(squares) > 1:  # a balanced product keeps this linear in the number of rows
-        squares = [a * b for a, b in zip(squares[::2], [*squares[1::2], 1])]
-    return BitLength((2 * max(n, 1) - 1).bit_length() + total, ((squares[0] - 1).bit_length() + 1) // 2)
-
-
-def lcp_bit_length(rows: Sequence[Row], q: Iterable[fmpq]) -> BitLength:
-    """L and L_H of the equations Mx − s = −q."""
-    return bit_length(((*row.values(), fmpq(1), v) for row, v in zip(rows, q)), len(rows))
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The pairs (x, s) with v = Mu + q, where (uᵢ, vᵢ) is (sᵢ, xᵢ) if i is swapped and (xᵢ, sᵢ) if not.
+    """n pairs (x, s) and `free` variables y with M(u, y) + q = (v, 0).
 
-    M is monotone: `proofs_checks.audit.embedding` builds systems only from problems that it has proved monotone.
-    `homogenizer` is the index of τ in a self-dual embedding. `twins` and `border` are hints for solvers,
-    and nothing is decided on them: outside the last `border` rows and columns, which are dense, the rows
-    and the columns of twins are opposite.
+    (uᵢ, vᵢ) is (sᵢ, xᵢ) if i is swapped and (xᵢ, sᵢ) if not. `monotone` says that ΔxᵀΔs ≥ 0 along the
+    equations, which `proofs_checks.audit.embedding` has proved. The iterates of an infeasible start miss the
+    equations by multiples of `first_residual`. `homogenizer` is the index of τ in a self-dual system.
+
+    `twins` and `border` are hints for solvers, and nothing is decided on them: outside the last `border` rows
+    and columns, which are dense, the rows and the columns of twins are opposite.
     """
 
     M: Matrix
@@ -60,12 +32,20 @@ class System:
     homogenizer: int | None = None
     twins: tuple[tuple[int, int], ...] = ()
     border: int = 0
+    free: int = 0
+    monotone: bool = True
+    first_residual: Vector | None = None
     feasible: WeakSet[Any] = field(default_factory=WeakSet, repr=False)  # the points found to satisfy it
     _recent: list[tuple[Vector, Vector]] = field(default_factory=list, repr=False)
 
     @property
     def n(self) -> int:
-        return len(self.q)
+        return len(self.q) - self.free
+
+    @property
+    def is_embedded(self) -> bool:
+        """Whether it is the self-dual embedding, whose last pair is the artificial θ."""
+        return self.homogenizer is not None and self.first_residual is None
 
     @cached_property
     def is_skew(self) -> bool:
@@ -83,14 +63,32 @@ class System:
     def _operator(self) -> Operator:
         return Operator(self.M)
 
-    def times(self, u: Vector) -> Vector:
-        """Mu. The last few products are kept, since the auditor asks for the ones a solver just did."""
+    def times(self, u: Vector, y: Vector | None = None) -> Vector:
+        """M(u, y). The last few products are kept, since the auditor asks for the ones a solver just did."""
+        if y:
+            return self._operator(u.joined(y))
         for known, product in self._recent:
             if known is u:
                 return product
         product = self._operator(u)
         self._recent[:] = [(u, product), *self._recent[:5]]
         return product
+
+    def padded(self, v: Vector) -> Vector:
+        """(v, 0)."""
+        return Vector((*v.num, *[0] * self.free), v.den) if self.free else v
+
+    def residual(self, nu: tuple[fmpq, fmpq]) -> Vector:
+        """M(u, y) + q − (v, 0) where the primal and the dual residual are these multiples of the first."""
+        first, (primal, dual) = self.first_residual, nu
+        assert first is not None
+        if primal == dual:
+            return first * primal
+        return (first.part(slice(self.n)) * dual).joined(first.part(slice(self.n, None)) * primal)
+
+    def constant(self, nu: tuple[fmpq, fmpq]) -> Vector:
+        """What takes the place of q at such an iterate."""
+        return self.q - self.residual(nu) if any(nu) else self.q
 
     def swap(self, a: Vector, b: Vector) -> tuple[Vector, Vector]:
         """(x, s) from (u, v), or (u, v) from (x, s)."""

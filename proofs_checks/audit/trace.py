@@ -10,55 +10,89 @@ from typing import Any
 
 from flint import fmpq
 
-from proofs_checks.answers.fields import Fields, matrix_json
+from proofs_checks.answers.certificate import Certificate
+from proofs_checks.answers.fields import matrix_json
 from proofs_checks.answers.problem_json import problem_json
-from proofs_checks.audit.curved import trace as convex
-from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.curved.views import Triple, TripleDirection
-from proofs_checks.audit.embedding import Recipe, input_size
+from proofs_checks.audit.embedding import input_size
+from proofs_checks.audit.following import is_rounded
 from proofs_checks.audit.record import Direction, Point, Step
-from proofs_checks.audit.rules import Settings
 from proofs_checks.audit.run import Run
-from proofs_checks.exact.errors import InputError, require
-from proofs_checks.exact.limits import enforce
-from proofs_checks.exact.numbers import ONE, ZERO, excerpt
 from proofs_checks.exact.vectors import Vector
 
-FORMAT, VERSION = "exactipm-trace", 1
+FORMAT, VERSION = "exactipm-trace", 2
+# The methods of the five reports, which are those of version 1.
+REPORTED = (
+    *("predictor-corrector", "zhang-tapia", "tapia-zhang-ye", "short-step", "long-step", "potential"),
+    *("algorithm-1", "pda", "pdpr", "g-pdpr"),
+)
 
 Line = dict[str, Any]  # its numbers are rationals and its vectors are `Vector`s, until it is written
 
 
+def _given(**fields: Any) -> Line:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _vectors(point: Point) -> Line:
+    return _given(x=point.x, s=point.s, y=point.y)
+
+
+def _linear_system(run: Run) -> Line:
+    system, recipe = run.system, run.recipe
+    return {
+        "n": system.n,
+        "M": matrix_json(system.M),
+        "q": system.q,
+        "swapped": sorted(system.swapped),
+        **system.size._asdict(),
+        "embedding": recipe.embedding,
+        "scale": list(recipe.scale),
+        "rho": recipe.rho,
+        "omega": recipe.omega,
+        **_given(start=recipe.start and _vectors(recipe.start)),
+    }
+
+
+def _convex_system(run: Any) -> Line:
+    form = run.form
+    return {
+        "n": form.n,
+        "A": matrix_json(form.A),
+        "b": Vector.of(form.b),
+        "T": matrix_json(form.T),
+        "offset": Vector.of(form.offset),
+        **form.size._asdict(),
+        "embedding": "standard-form",
+        "floors": Vector.of(run.recipe.floors),
+        "start": _vectors(run.recipe.start),
+        **run.convexity.to_json(),
+    }
+
+
 def setting_fields(run: Run) -> Line:
     """The system and the parameters: in the header, and again in the start of any later run."""
-    system, recipe = run.system, run.recipe
-    parameters = {**run.parameters, "guard_bits": run.settings.guard_bits}
-    if isinstance(run, ConvexRun):
-        return {"system": convex.system_fields(run), "parameters": parameters}
+    parameters = {key: value for key, value in run.parameters.items() if key not in run.left_out}
     return {
-        "system": {
-            "n": system.n,
-            "M": matrix_json(system.M),
-            "q": system.q,
-            "swapped": sorted(system.swapped),
-            **system.size._asdict(),
-            "embedding": recipe.embedding,
-            "scale": list(recipe.scale),
-            "rho": recipe.rho,
-            "omega": recipe.omega,
-        },
-        "parameters": parameters,
+        "system": (_convex_system if run.problem.kind == "convex" else _linear_system)(run),
+        "parameters": parameters | {"guard_bits": run.settings.guard_bits},
     }
 
 
 def header_line(run: Run, claims: Iterable[str]) -> Line:
-    settings = run.settings
+    """A trace has the lowest version that can hold it."""
+    settings, method = run.settings, run.method
+    added = {key for key, parameter in method.parameters.items() if parameter.optional} - run.left_out
+    is_first = (
+        method.name in REPORTED and run.recipe.embedding in ("none", "self-dual", "artificial") and not added
+    )
+    outline = {"kinds": list(method.kinds), "uncounted": list(method.uncounted), "monotone": method.monotone}
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_first else 2,
         "problem": problem_json(run.problem),
         "input": input_size(run.problem)._asdict(),
-        "method": run.rules.name,
+        "method": method.name,
+        **({} if method.name in REPORTED else {"outline": outline}),
         "arithmetic": settings.arithmetic,
         "stop": settings.stop,
         "gap": settings.gap,
@@ -67,41 +101,59 @@ def header_line(run: Run, claims: Iterable[str]) -> Line:
     }
 
 
-def _vectors(point: Point) -> Line:
-    return {"x": point.x, "s": point.s} | ({"y": point.y} if isinstance(point, Triple) else {})
-
-
 def _point_fields(run: Run, point: Point) -> Line:
     fields = _vectors(point)
     if run.multipliers is not None:
         fields["y"] = Vector.of(run.multipliers.y(point))
-    return fields | {"gap": point.g}
+    state = {name: value for name, value in point.state.items() if is_rounded(value)}
+    nu = None if run.system.first_residual is None else Vector.of(point.nu)
+    return fields | _given(gap=point.g, nu=nu, state=state or None)
 
 
-def start_line(run: Run) -> Line:
-    return {"kind": "start", **_point_fields(run, run.point)}
+def start_line(run: Run, ended: Run | None = None) -> Line:
+    """`ended` is the run before, if this one starts over."""
+    line = {"kind": "start", **_point_fields(run, run.point)}
+    return line if ended is None else line | setting_fields(run) | _rounding_fields(ended)
+
+
+def _solution_fields(d: Direction) -> Line:
+    return _given(dx=d.dx, ds=d.ds, dy=d.dy, rhs=d.rhs, residual=d.share or None)
 
 
 def step_line(run: Run, step: Step, number: int) -> Line:
     """The line of the step that the run has just recorded."""
     d = step.direction
     line: Line = {"kind": step.kind, "step": number, "iteration": run.iterations}
-    line |= {"sigma": d.sigma, "alpha": step.alpha, "dx": d.dx, "ds": d.ds}
+    line |= _given(sigma=d.sigma, alpha=step.alpha, dual_alpha=step.dual_alpha) | _solution_fields(d)
     if run.multipliers is not None:
         line["dy"] = Vector.of(run.multipliers.dy(d.dx, d.ds))
-    elif isinstance(d, TripleDirection):
-        line["dy"] = d.dy
     if step.parts:
-        line["parts"] = [{"sigma": p.sigma, "weight": p.weight, "dx": p.dx, "ds": p.ds} for p in step.parts]
+        line["parts"] = [
+            ({"sigma": p.sigma, "weight": p.weight} if p.rhs is None else {}) | _solution_fields(p)
+            for p in step.parts
+        ]
     if step.choices:
         line["choices"] = dict(step.choices)
     return line | _point_fields(run, step.after) | {"bits": step.bits}
 
 
-def rounding_fields(run: Run) -> Line:
-    """What rounding found: in the result, or in the start of the next run."""
-    found = {"solution": run.solution, "vertex": run.vertex}
-    return {key: _vectors(point) for key, point in found.items() if point is not None}
+def _rounding_fields(run: Run) -> Line:
+    return _given(
+        solution=run.solution and _vectors(run.solution), vertex=run.vertex and _vectors(run.vertex)
+    )
+
+
+def result_line(
+    run: Run, steps: int, iterations: int, certificate: Certificate | None, reason: str | None
+) -> Line:
+    """`reason` says why the method stopped short of an answer of its own."""
+    line: Line = {"kind": "result", "steps": steps, "iterations": iterations, **_rounding_fields(run)}
+    if certificate is None:
+        return line | {"status": "limit", "reason": reason}
+    saved = certificate.with_problem(run.problem)
+    line |= {key: saved.get(key) for key in ("status", "objective", "x")}
+    line |= {key: saved[key] for key in ("objective_bounds", "convexity") if key in saved}
+    return line | _given(reason=reason) | {"certificate": saved}
 
 
 def as_json(value: Any) -> Any:
@@ -111,67 +163,3 @@ def as_json(value: Any) -> Any:
     if isinstance(value, fmpq):
         return str(value)
     raise TypeError(f"a trace cannot hold {value!r}")
-
-
-def require_agreement(data: Fields, expected: Line, skip: Iterable[str] = ()) -> None:
-    """Raise `CheckError` unless the line read has the expected value under each key."""
-    for key in [key for key in expected if key not in skip]:
-        value = expected[key]
-        if isinstance(value, dict) and key in data:
-            require_agreement(data.fields(key), value)
-            continue
-        read = data.vector if isinstance(value, Vector) else data.number if isinstance(value, fmpq) else None
-        found = read(key) if read and key in data else data.data.get(key)
-        require(found == value, f'{data.where}: "{key}" does not follow from the problem and the steps')
-
-
-def read_recipe(system: Fields) -> Recipe:
-    if (embedding := system.get("embedding", str)) not in ("none", "self-dual", "artificial"):
-        raise InputError(f"{system.where} names the unknown embedding {excerpt(embedding)}")
-    scale = system.list_of("scale", int)
-    enforce("digits", max(map(abs, scale), default=0) // 4, f"a scale factor's length in {system.where}")
-    return Recipe(embedding, tuple(scale), system.number("rho"), system.number("omega"))
-
-
-def read_settings(header: Fields) -> Settings:
-    gap = header.number("gap") if "gap" in header else None
-    guard_bits = header.fields("parameters").get("guard_bits", int)
-    return Settings(header.get("arithmetic", str), header.get("stop", str), gap, guard_bits)
-
-
-def read_parameters(data: Fields) -> dict[str, Any]:
-    """The method's own parameters. A value that begins with a letter is the name of an option."""
-    return {
-        key: value if isinstance(value, str) and value[:1].isalpha() else data.number(key)
-        for key, value in data.data.items()
-        if key != "guard_bits"
-    }
-
-
-def _pair(data: Fields, n: int, *keys: str) -> list[Vector]:
-    vectors = [data.vector(key) for key in keys]
-    require(all(len(v) == n for v in vectors), f"{data.where} has a vector whose length is not {n}")
-    return vectors
-
-
-def read_point(data: Fields, n: int) -> Point:
-    return Point(*_pair(data, n, "x", "s"))
-
-
-def read_step(data: Fields, run: Run) -> Step:
-    def direction(part: Fields, weight: fmpq) -> Direction:
-        dx, ds = _pair(part, run.n, "dx", "ds")
-        return Direction(run.system, run.point, part.number("sigma"), dx, ds, weight)
-
-    parts = [Fields(part, data.where) for part in data.list_of("parts", dict)] if "parts" in data else []
-    choices = data.fields("choices") if "choices" in data else Fields({}, data.where)
-    require(run.point.g > ZERO, f"{data.where} is a step from a point that is already a solution")
-    step = Step(
-        data.get("kind", str),
-        direction(data, ONE),
-        data.number("alpha"),
-        read_point(data, run.n),
-        tuple(direction(part, part.number("weight")) for part in parts),
-        {key: choices.number(key) for key in choices.data},
-    )
-    return convex.with_multipliers(step, data, run) if isinstance(run, ConvexRun) else step

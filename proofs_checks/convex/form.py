@@ -10,7 +10,6 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon
 from proofs_checks.answers.problem import Numbers, Program
-from proofs_checks.audit.system import BitLength, bit_length
 from proofs_checks.convex.derivatives import Evaluation, Hessian, Jet
 from proofs_checks.convex.parser import minimized
 from proofs_checks.exact.arrays import Array
@@ -20,6 +19,7 @@ from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ONE, ZERO
 from proofs_checks.exact.scalars import Scalar, Undecided
+from proofs_checks.exact.size import BitLength, bit_length
 
 _EXACT_POWER = 64  # beyond this exponent, rationals are too long to be worth having
 

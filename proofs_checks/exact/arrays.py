@@ -1,4 +1,4 @@
-"""Vectors for claims: the same entrywise arithmetic on rationals and on balls."""
+"""Vectors of bare scalars: the same entrywise arithmetic on rationals and on balls."""
 
 from __future__ import annotations
 

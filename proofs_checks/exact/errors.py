@@ -6,9 +6,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from proofs_checks.exact.text import printable
+
 
 class Error(Exception):
     """Base of every error that exactipm raises on purpose."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())  # a message may quote a file
 
 
 class InputError(Error, ValueError):

@@ -49,6 +49,14 @@ class Vector:
     def __repr__(self) -> str:
         return f"Vector({list(self)})"
 
+    def part(self, where: slice) -> Vector:
+        return Vector(self.num[where], self.den)
+
+    def joined(self, other: Vector) -> Vector:
+        """This vector's entries, and then the other's."""
+        den = self.den.lcm(other.den)
+        return Vector(chain(self.over(den), other.over(den)), den)
+
     def over(self, den: fmpz) -> Iterable[Integer]:
         """The numerators over a multiple of the denominator."""
         return self.num if den == self.den else map(mul, self.num, repeat(_factor(den // self.den, self.num)))

@@ -10,93 +10,94 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from proofs_checks.audit.conditions import Condition, at_least, at_most
-from proofs_checks.audit.quadratics import Quadratics
-from proofs_checks.audit.record import Point
-from proofs_checks.audit.rules import Rules
-from proofs_checks.audit.views import DirectionView, PointView, StepView
+from proofs_checks.audit.method import Parameter
+from proofs_checks.audit.number import Number, bare
+from proofs_checks.audit.quadratics import Quadratics, above_share, below_multiple
+from proofs_checks.audit.step_view import StepView
+from proofs_checks.audit.vector import maximum, minimum
+from proofs_checks.audit.views import DirectionView, IterateView
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import shortened
-from proofs_checks.exact.scalars import Scalar, maximum
+from proofs_checks.reports.common import taken_at_least
 
 HALF = fmpq(1, 2)
 
-
-class WideRules(Rules):
-    """A method that keeps γ ≤ fᵢ/μ ≤ Γ. The defaults are γ = 1/4 and Γ = min(n, 4), widened to fit the start."""
-
-    def configure(self, start: Point) -> None:
-        most = fmpq(max(self.n, 2))
-        gamma = min(fmpq(1, 4), shortened(start.f_min / start.mu, 8))
-        Gamma = min(most, max(fmpq(4), shortened(start.f_max / start.mu, 8, up=True)))
-        self.gamma = self.number("gamma", gamma, lambda v: 0 < v <= HALF, "0 < γ ≤ 1/2")
-        self.Gamma = self.number("Gamma", Gamma, lambda v: 2 <= v <= most, f"2 ≤ Γ ≤ n, here {most}")
-        self.sigma_bar = self.number("sigma_bar", HALF, lambda v: 0 < v < 1, "0 < σ̄ < 1")
-
-    def band(self, point: PointView) -> tuple[fmpq, fmpq]:
-        """γₖ and Γₖ for the step from this iterate."""
-        return self.gamma, self.Gamma
-
-    def neighbourhood(self, point: PointView) -> Iterator[Condition]:
-        yield at_least(point.f_min / point.mu, self.gamma, "f_min/μ")
-        yield at_most(point.f_max / point.mu, self.Gamma, "f_max/μ")
+# The defaults are γ = 1/4 and Γ = min(n, 4), widened to fit the start.
+BAND = {
+    "gamma": Parameter(
+        lambda z: minimum(HALF / 2, shortened(bare(z.f_min / z.mu), 8)),
+        "0 < γ ≤ 1/2",
+        lambda v, z: 0 < v <= HALF,
+    ),
+    "Gamma": Parameter(
+        lambda z: minimum(max(z.n, 2), maximum(4, shortened(bare(z.f_max / z.mu), 8, up=True))),
+        "2 ≤ Γ ≤ max(n, 2)",
+        lambda v, z: 2 <= v <= max(z.n, 2),
+    ),
+    "sigma_bar": Parameter(HALF, "0 < σ̄ < 1", between=(0, 1)),
+}
 
 
-def band(view: DirectionView) -> tuple[fmpq, fmpq]:
-    return view.run.rules.band(view)  # type: ignore[attr-defined]
+def in_band(z: IterateView) -> Iterator[Condition]:
+    yield at_least(z.f_min / z.mu, z.parameters["gamma"], "f_min/μ")
+    yield at_most(z.f_max / z.mu, z.parameters["Gamma"], "f_max/μ")
 
 
 @once
-def _products(view: DirectionView) -> tuple[Quadratics, tuple[Scalar, ...]]:
-    """fᵢ(a), and the coefficients of their mean μ(a)."""
-    linear = view.s * view.dx + view.x * view.ds
-    return Quadratics(view.f, linear, view.pi), (view.mu, linear.sum() / view.n, view.dx_ds / view.n)
+def band(z: IterateView) -> tuple[Number, Number]:
+    """γₖ and Γₖ for the step from this iterate: Zhang and Tapia's Procedure 1, step 1."""
+    gamma, Gamma, widening = z.parameters["gamma"], z.parameters["Gamma"], z.parameters.get("widening", 1)
+    if widening == 1:
+        return gamma, Gamma
+    low, high = minimum(HALF, z.f_min / z.mu), maximum(2, z.f_max / z.mu)
+    low, high = bare(low + widening * (gamma - low)), bare(high + widening * (Gamma - high))
+    return maximum(gamma, shortened(low, 32)), minimum(Gamma, shortened(high, 32, up=True))
 
 
 @once
-def lower_margins(view: DirectionView) -> Quadratics:
-    """fᵢ(a) − γμ(a)."""
-    gamma = band(view)[0]
-    return Quadratics(*(f - gamma * mean for f, mean in zip(*_products(view))))
+def lower_margins(d: DirectionView) -> Quadratics:
+    return above_share(d, band(d)[0])
 
 
 @once
-def upper_margins(view: DirectionView) -> Quadratics:
-    """Γμ(a) − fᵢ(a)."""
-    Gamma = band(view)[1]
-    return Quadratics(*(Gamma * mean - f for f, mean in zip(*_products(view))))
+def upper_margins(d: DirectionView) -> Quadratics:
+    return below_multiple(d, band(d)[1])
 
 
 @once
-def inverse_alpha_gamma(view: DirectionView) -> Scalar:
-    return lower_margins(view).inverse_first_root()
+def inverse_alpha_gamma(d: DirectionView) -> Number:
+    return lower_margins(d).inverse_first_root()
 
 
 @once
-def inverse_alpha_Gamma(view: DirectionView) -> Scalar:
-    return upper_margins(view).inverse_first_root()
+def inverse_alpha_Gamma(d: DirectionView) -> Number:
+    return upper_margins(d).inverse_first_root()
 
 
 @once
-def pi_range(view: DirectionView) -> tuple[Scalar, Scalar]:
-    return view.pi.min(), view.pi.max()
+def pi_range(d: DirectionView) -> tuple[Number, Number]:
+    return d.pi.min(), d.pi.max()
 
 
-def pi_norm(view: DirectionView) -> Scalar:
+def pi_norm(d: DirectionView) -> Number:
     """‖π‖∞."""
-    least, most = pi_range(view)
+    least, most = pi_range(d)
     return maximum(-least, most)
 
 
-def guaranteed_step(view: DirectionView) -> Scalar:
+def guaranteed_step(d: DirectionView) -> Number:
     """min(1, (1−γ)σμ/(−min π), (Γ−1)σμ/max π): Zhang and Tapia's (3.19)."""
-    (gamma, Gamma), (least, most), target = band(view), pi_range(view), view.sigma * view.mu
+    (gamma, Gamma), (least, most), target = band(d), pi_range(d), d.sigma * d.mu
     return 1 / maximum(1, -least / ((1 - gamma) * target), most / ((Gamma - 1) * target))
 
 
 def step_bounds(step: StepView) -> Iterator[Condition]:
-    """Zhang and Tapia's (3.19) and (3.20)."""
-    yield at_least(step.alpha, guaranteed_step(step), "α against (3.19)")
-    yield at_least(step.alpha, 1 / maximum(1, 2 * pi_norm(step) / (step.sigma * step.mu)), "α against (3.20)")
+    """Zhang and Tapia's (3.19) and (3.20), for min(α^γ, α^Γ) and for the α that was taken."""
+    inverse = maximum(inverse_alpha_gamma(step), inverse_alpha_Gamma(step))
+    second = 1 / maximum(1, 2 * pi_norm(step) / (step.sigma * step.mu))
+    for bound, name in ((guaranteed_step(step), "(3.19)"), (second, "(3.20)")):
+        yield at_most(inverse, 1 / bound, f"1/min(α^γ, α^Γ) against {name}")
+        yield taken_at_least(step, bound, f"α over {name}")
 
 
 def stays_in_band(step: StepView) -> Iterator[Condition]:

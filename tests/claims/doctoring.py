@@ -7,12 +7,9 @@ from flint import fmpq
 
 from exactipm.api import complete, make_job
 from exactipm.formats.objects import as_problem
-from exactipm.solver.budget import Clock
-from exactipm.solver.methods import next_iteration
-from exactipm.solver.methods.engine import Engine
 from exactipm.solver.options import Options
 from proofs_checks.audit.auditor import Auditor, Ledger
-from proofs_checks.audit.record import Point, Step
+from proofs_checks.audit.record import Point
 from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.exact.vectors import Vector
 
@@ -47,17 +44,22 @@ def setup(problem, method, **parameters):
     return job
 
 
+def next_step(job, wanted):
+    """The first step that is wanted, not yet recorded."""
+    for _ in range(1000):
+        if wanted(step := job._engine.take()):
+            return step
+        job.run.record(step)
+    raise AssertionError("the run has no such step")
+
+
 def first_step(job, claim):
     """The run, and the first step that the claim is about, not yet recorded."""
-    run, engine = job.run, Engine(job.run, Clock(), job.options.max_bits)
-    for step in next_iteration(engine):
-        if step.kind in claim.steps or not set(claim.steps) - {"*"}:
-            sharper = engine.sharpened(step)
-            while on_step(claim.id, run, step).outcome == "undecided":
-                step = next(sharper)
-            return run, step
-        run.record(step)
-    raise AssertionError("the first iteration has no such step")
+    step = next_step(job, lambda step: step.kind in claim.steps or not set(claim.steps) - {"*"})
+    sharper = job._engine.sharpened(step)
+    while on_step(claim.id, job.run, step).outcome == "undecided":
+        step = next(sharper)
+    return job.run, step
 
 
 def finished(job):
@@ -87,7 +89,7 @@ def redone(step, alpha=None, **changes):
     """The step with another length or direction. It stores the point that it really reaches."""
     d, alpha = replace(step.direction, **changes), step.alpha if alpha is None else fmpq(alpha)
     after = Point(d.point.x + d.dx * alpha, d.point.s + d.ds * alpha)
-    return Step(step.kind, d, alpha, after, step.parts, step.choices)
+    return replace(step, direction=d, alpha=alpha, after=after)
 
 
 def stretched(direction, factor):

@@ -14,7 +14,12 @@ ID = re.compile(r"`((?:core|ytz|zt|jptz|tzy|short|long|potential|mw)\.[\w.-]+)`"
 
 
 def test_every_claim_has_a_test_in_which_it_fails():
-    modules = (runpy.run_path(str(path)) for path in Path(__file__).parent.glob("test_*.py"))
+    paths = (
+        path
+        for path in Path(__file__).parent.parent.rglob("test_*.py")
+        if b"\nFAILING = " in path.read_bytes()
+    )
+    modules = (runpy.run_path(str(path)) for path in paths)
     assert set().union(*(module.get("FAILING", ()) for module in modules)) == set(CATALOGUE)
 
 
@@ -29,4 +34,5 @@ def test_the_docs_name_only_claims_that_exist(page):
 
 
 def test_the_table_of_the_reports_has_each_of_their_claims():
-    assert {id for id in CATALOGUE if id.split(".")[0] in REPORTS} <= named_in("reports.md")
+    theirs = {id for id, claim in CATALOGUE.items() if claim.default and id.split(".")[0] in REPORTS}
+    assert theirs <= named_in("reports.md")

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from claims.doctoring import LCP, LP, first_step, redone, setup
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -20,15 +20,17 @@ from proofs_checks import (
     maximum,
     minimum,
 )
+from proofs_checks.audit.number import bare, number
 from proofs_checks.audit.quadratics import Quadratics, inverse_root
-from proofs_checks.audit.views import Rung
+from proofs_checks.audit.vector import Numbers, numbers
 from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import lower, upper
+from proofs_checks.exact.precision import Rung, on
 from proofs_checks.exact.scalars import Undecided
 from proofs_checks.exact.vectors import Vector
 from proofs_checks.reports import band as wide
-from proofs_checks.reports.ytz import lemmas as ytz
+from proofs_checks.reports.ytz import algorithm as ytz
 
 SMALL = st.integers(-6, 6).map(fmpq)
 QUANTITIES = {
@@ -40,6 +42,7 @@ SUMMED = ("pi_norm_squared", "f_dot_pi", "new_deviation_squared", "least_new")
 
 
 def contains(ball, value):
+    ball, value = bare(ball), bare(value)
     return not arb(ball).is_finite() or (lower(ball) <= upper(value) and lower(value) <= upper(ball))
 
 
@@ -52,12 +55,15 @@ def test_a_rough_direction_encloses_the_true_one(problem, method, noise, bits):
     du = Vector.of(v / 2**bits for v in noise)
     dx, ds = run.system.swap(du, run.system.times(du))
     rough = redone(step, dx=step.direction.dx + dx, ds=step.direction.ds + ds)
-    with ctx.workprec(256):
-        true, enclosed = run.view(step, Rung(256, exact=True)), job("certified").run.view(rough, Rung(256))
+    with on(Rung(256, exact=True)):
+        true, enclosed = (
+            run.step_view(step, Rung(256, exact=True)),
+            job("certified").run.step_view(rough, Rung(256)),
+        )
         pairs = [(getattr(enclosed, name), getattr(true, name)) for name in VIEWED + SUMMED]
         pairs += [(quantity(enclosed), quantity(true)) for quantity in QUANTITIES[method]]
         for ball, value in pairs:
-            assert all(map(contains, ball, value)) if isinstance(ball, Array) else contains(ball, value)
+            assert all(map(contains, ball, value)) if isinstance(ball, Numbers) else contains(ball, value)
         deviation = true.f_new * (run.n / true.g_new) - 1
         assert [getattr(true, name) for name in SUMMED] == [
             true.pi.dot(true.pi),
@@ -74,8 +80,8 @@ def test_the_first_root_of_a_quadratic(c, b, d, radius):
         (-b + sign * (b * b - 4 * c * d) ** 0.5) / (2 * c) for sign in (1, -1)
     ]  # of the reversed quadratic
     expected = max([0, *(w for w in roots if not isinstance(w, complex))])
-    exact = inverse_root(fmpq(c), fmpq(b), fmpq(d))
-    assert float(exact) == pytest.approx(expected)
+    exact = inverse_root(*map(number, (c, b, d)))
+    assert float(bare(exact)) == pytest.approx(expected)
     assert contains(inverse_root(*(arb(v, radius) for v in (c, b, d))), exact)
 
 
@@ -83,7 +89,7 @@ def test_the_first_root_of_a_quadratic(c, b, d, radius):
 def test_a_quadratic_is_nonnegative_on_an_interval_exactly_when_its_least_value_is(c, b, d, a):
     a = fmpq(a, 2)
     places = [a, *([-b / (2 * d)] if d > 0 and 0 < -b / (2 * d) < a else [])]
-    found = all_of(Quadratics(Array([c]), Array([b]), Array([d])).nonnegative_up_to(a, ""))
+    found = all_of(Quadratics(numbers([c]), numbers([b]), numbers([d])).nonnegative_up_to(a, ""))
     assert found.truth is all(c + b * t + d * t * t >= 0 for t in places)
 
 
@@ -96,8 +102,10 @@ def test_extremes_of_overlapping_balls_contain_the_true_ones(entries):
 
 
 @pytest.mark.parametrize("relation", [at_most, at_least, below, above, equal])
-@pytest.mark.parametrize("ball", [arb(1, 0.5), arb("nan")], ids=["overlap", "nan"])
-def test_a_ball_that_does_not_tell_is_undecided(relation, ball):
+def test_a_ball_that_does_not_tell_is_undecided(relation):
+    with pytest.raises(Undecided):
+        relation(arb("nan"), 1)
+    ball = arb(1, 0.5)
     assert relation(ball, 1).truth is None
     assert relation(Array([ball, ball]), Fraction(1)).truth is None
     assert all_of([at_most(0, 1), relation(ball, 1)]).truth is None

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from claims.doctoring import bumped, on_run, on_step
+from claims.doctoring import bumped, next_step, on_run, on_step
 from flint import fmpq
 
 from exactipm.api import complete, make_job
 from exactipm.formats.objects import as_problem
-from exactipm.solver.methods import next_iteration
 from exactipm.solver.options import Options
 from proofs_checks.audit.auditor import Auditor, Ledger
 from proofs_checks.catalogue import CATALOGUE
@@ -27,15 +26,6 @@ PROBLEMS = {"lp": LP, "quartic": QUARTIC, "entropy": ENTROPY}
 def job_for(name, method="g-pdpr", **parameters):
     options = Options.of(parameters, method=method, gap="2^-64")
     return make_job(as_problem(PROBLEMS[name]), options, [])
-
-
-def next_step(job, wanted):
-    """The first step that is wanted, not yet recorded."""
-    while True:
-        (step,) = next_iteration(job._engine)
-        if wanted(step):
-            return step
-        job.run.record(step)
 
 
 def outcome(id, run, step):

@@ -123,7 +123,7 @@ def asserts(step):
         (lambda step: at_most(step.pi * 0.5, step.g), "not with the float 0.5"),
         (lambda step: at_most(0, 1) if step.pi.max() < 0.5 else None, "not with the float 0.5"),
         (lambda step: at_most(math.sqrt(step.g), 9), "sqrt, log and exp of proofs_checks"),
-        (lambda step: at_most(step.g**0.5, 9), "exponent must be an int"),
+        (lambda step: at_most(step.g**0.5, 9), "not with the float 0.5"),
         (lambda step: step.dx > 0, "an array has no truth value"),
         (lambda step: at_most(0, 1) and at_most(1, 0), "may be undecided"),
         (lambda step: at_most(step.alpah, 1), "a step has no alpah; did you mean alpha"),

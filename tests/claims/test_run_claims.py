@@ -7,9 +7,10 @@ from claims.doctoring import HAIR, LCP, LP, bumped, finished, on_run, setup
 from flint import fmpq
 
 from proofs_checks.audit.conditions import all_of
+from proofs_checks.audit.core import within_bound
 from proofs_checks.audit.record import Point
 from proofs_checks.exact.numbers import power_of_two
-from proofs_checks.reports.common import within_bound
+from proofs_checks.exact.precision import Rung
 
 PC, TZY = setup(LP, "predictor-corrector"), setup(LP, "tapia-zhang-ye")
 THEORY = setup(LP, "predictor-corrector", stop="theory")
@@ -41,9 +42,9 @@ def solution_is_the_last_iterate(run):
     run.solution = run.point
 
 
-def solution_with_a_pair_of_zeros(run):
+def solution_far_from_the_iterates(run):
     z = run.solution
-    run.solution = Point(bumped(z.x, -z.x.max(), at=list(z.x).index(z.x.max())), z.s)
+    run.solution = Point(z.x * 100, z.s)
 
 
 def ran_past_the_threshold(run):
@@ -81,7 +82,7 @@ TABLE = [
     ("long.complexity", setup(LP, "long-step"), first_iteration_gains_nothing),
     ("potential.complexity", setup(LP, "potential"), ends_where_it_began),
     ("potential.complexity", setup(LP, "potential"), bound_used_up),
-    ("tzy.lemma2.1", TZY, solution_with_a_pair_of_zeros),
+    ("tzy.lemma2.1", TZY, solution_far_from_the_iterates),
     ("tzy.lemma3.2", TZY, solution_off_by_a_hair),
     ("tzy.lemma3.3", TZY, solution_off_by_a_hair),
 ]
@@ -106,7 +107,7 @@ def test_the_bound_is_kept_to_the_iteration(spare, reaches, truth):
     stalls(run, run.bound - spare)
     if reaches:
         run.history[-1] = replace(run.history[-1], g=power_of_two(-run.system.size.L))
-    assert all_of(within_bound(run)).truth is truth
+    assert all_of(within_bound(run.view(Rung(128)))).truth is truth
 
 
 @pytest.mark.parametrize("id", ["core.finite-termination", "tzy.lemma2.1", "tzy.lemma3.2"])

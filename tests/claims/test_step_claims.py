@@ -181,6 +181,7 @@ TABLE = [
         )
     ),
     ("zt.lemma3.2.as-printed", ZT_EDGE, first_product_plunges),
+    ("jptz.lemma3.2.as-printed", JPTZ_EDGE, first_product_plunges),
     ("zt.lemma3.3", ZT, scaled_by_a_hair),
     ("zt.lemma3.3", ZT, first_product_dips_and_returns),
     ("zt.lemma3.4", ZT, tiny),

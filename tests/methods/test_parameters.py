@@ -18,7 +18,7 @@ import exactipm
         (LP, {"method": PC, "step": "mty", "beta": "1/5"}, "β ≥ 1/4"),
         (LP, {"method": PC, "gamma": "1/4"}, "no parameter 'gamma'"),
         *((LP, {"method": ZT, "gamma": gamma}, "0 < γ ≤ 1/2") for gamma in (0, "51/100")),
-        *((LP, {"method": ZT, "Gamma": Gamma}, "2 ≤ Γ ≤ n") for Gamma in ("199/100", 5)),
+        *((LP, {"method": ZT, "Gamma": Gamma}, "2 ≤ Γ ≤ max(n, 2)") for Gamma in ("199/100", 5)),
         *((LP, {"method": ZT, "sigma_bar": sigma}, "0 < σ̄ < 1") for sigma in (0, 1)),
         (LP, {"method": ZT, "rho_u": "1/129"}, "ρᵘ ≥ γ²σ̄/n"),
         *((LP, {"method": ZT, "widening": share}, "0 < widening ≤ 1") for share in (0, 2)),

@@ -165,7 +165,7 @@ def test_with_a_start_the_trace_is_in_the_users_variables(path):
         ((2, "alpha"), "1e99999999999", "exponent"),
         ((0, "problem", "A", "shape", 0), 10**12, "limit"),
         ((0, "system", "scale", 0), 10**12, "limit"),
-        ((0, "version"), 2, "newer"),
+        ((0, "version"), 3, "newer"),
         ((2, "dx"), "x", '"dx"'),
     ],
 )

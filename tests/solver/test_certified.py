@@ -10,27 +10,30 @@ from hypothesis import strategies as st
 
 import exactipm
 from exactipm import strategies
+from exactipm.solver import engine
 from exactipm.solver.budget import Clock
 from exactipm.solver.driver import Job
 from exactipm.solver.linalg.newton import NewtonSolver
 from exactipm.solver.linalg.precise import LongFactorization
-from exactipm.solver.methods import engine, next_iteration
 from exactipm.solver.options import Options
 from proofs_checks import verify
+from proofs_checks.audit.number import bare
 from proofs_checks.audit.record import Direction
-from proofs_checks.audit.views import Rung
 from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.precision import Rung
+from proofs_checks.exact.vectors import Vector
 
 PROBLEMS = strategies.lps(general=True) | strategies.qps(general=True) | strategies.lcps(start=True)
 METHODS = st.sampled_from(["predictor-corrector", "zhang-tapia"])
 AS_PRINTED = [claim for claim in CATALOGUE.values() if not claim.default]
 
 
-def certified_steps(problem, method, iterations=3):
+def certified_steps(problem, method, steps=5):
     """Each step with its job, before it is recorded, and the same step with exact directions."""
     job = Job(problem, Options(method=method, arithmetic="certified"), AS_PRINTED)
-    for _ in range(iterations):
-        for step in next_iteration(job._engine) if job.run.point.g else ():
+    for _ in range(steps):
+        if job.run.point.g:
+            step = job._engine.take()
             direction, *parts = (job._engine.solver.refine(d, None) for d in (step.direction, *step.parts))
             yield job, step, replace(step, direction=direction, parts=tuple(parts))
             job.run.record(step)
@@ -47,24 +50,26 @@ def test_certified_and_exact_never_give_opposite_verdicts(planted, method, stret
 
 @given(PROBLEMS, METHODS, st.sampled_from([0, 1, 2**10, 2**25, 2**45]))
 def test_the_norms_of_a_rough_direction_enclose_the_true_ones(planted, method, noise):
-    for job, step, exact in certified_steps(planted.problem, method, 2):
+    for job, step, exact in certified_steps(planted.problem, method, 3):
         system, d = job.run.system, step.direction
         du = system.swap(d.dx, d.ds)[0] + d.point.least * fmpq(noise, 2**40)
         dx, ds = system.swap(du, system.times(du))
-        rough = job.run.view(replace(step, direction=replace(d, dx=dx, ds=ds)), Rung(128))
-        true = job.run.view(exact, Rung(128, exact=True))
+        rough = job.run.step_view(replace(step, direction=replace(d, dx=dx, ds=ds)), Rung(128))
+        true = job.run.step_view(exact, Rung(128, exact=True))
         names = ["dx_ds", "pi_norm_squared", "f_dot_pi", "least_new"] + ["new_deviation_squared"] * bool(
             true.g_new
         )
         for name in names:
-            ball, value = getattr(rough, name), getattr(true, name)
+            ball, value = bare(getattr(rough, name)), bare(getattr(true, name))
             assert not (ball < value or ball > value), name
 
 
 def test_the_long_factorization_reaches_the_accuracy_asked():
-    run = Job(exactipm.generate("transportation", 6), Options()).run
-    blank = NewtonSolver(run.system, Clock()).direction(run.point, fmpq(0), 8)
-    du = blank.dx + LongFactorization(run.system, run.point, 512, Clock()).solve(blank, 400)
+    run = Job(exactipm.generate("transportation", 6), Options(), []).run
+    blank = NewtonSolver(run.system, Clock()).refine(
+        Direction(run.system, run.point, fmpq(0), *[Vector.of(())] * 2), 8
+    )
+    du = blank.dx + LongFactorization(run.system, run.point, 512, Clock()).solve(blank.residual, 400)
     assert Direction(run.system, run.point, fmpq(0), du, run.system.times(du)).error < fmpq(1, 2**400)
 
 

@@ -106,7 +106,9 @@ def test_each_method_is_drawn_within_its_bounds(trace, method, problem, has_enve
     )
     assert ("the theorem's envelope" in page.text) == has_envelope
     leg = Replayed(str(path)).legs[-1]
-    assert leg.gaps == pytest.approx([math.log10(int(g.p)) - math.log10(int(g.q)) for g in leg.run.gaps])
+    assert leg.gaps == pytest.approx(
+        [math.log10(int(g.p)) - math.log10(int(g.q)) for g in leg.run.recorded_gaps]
+    )
     if has_envelope:
         first, slope = envelope(leg.run)
         assert all(gap <= first - slope * k + 1e-6 for k, gap in enumerate(leg.gaps))
@@ -240,11 +242,11 @@ def test_a_failed_claim_is_marked(trace):
 def test_names_stay_text(trace):
     name = '</title></text><script>alert("x")</script>'
     path = trace()
-    header, rest = path.read_text().split("\n", 1)
-    data = json.loads(header)
-    data["problem"] |= {"name": name + "\x1b", "columns": ['"><img src=x>', "<i>&amp;"]}
-    data["claims"] = ["<u>mine</u>"]
-    path.write_text(json.dumps(data) + "\n" + rest)
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    for data in (lines[0], lines[-1]["certificate"]):
+        data["problem"] |= {"name": name + "\x1b", "columns": ['"><img src=x>', "<i>&amp;"]}
+    lines[0]["claims"] = ["<u>mine</u>"]
+    path.write_text("".join(json.dumps(line) + "\n" for line in lines))
     page = report(path)
     assert all(text in page.text for text in (name + "\\x1b", '"><img src=x>', "<i>&amp;", "<u>mine</u>"))
 

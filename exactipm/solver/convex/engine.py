@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 
-from flint import ctx, fmpq
-
-from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.convex.rounding import in_null_space, on_grid, places
-from exactipm.solver.methods.engine import Engine, Kind, Move, Trial
+from exactipm.solver.engine import Engine, Trial
+from exactipm.solver.storing import short_state
 from proofs_checks.audit import core
-from proofs_checks.audit.conditions import all_of
+from proofs_checks.audit.conditions import conjunction
 from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.curved.views import CurvedDirectionView, Triple, TripleDirection
-from proofs_checks.audit.record import Step
-from proofs_checks.audit.views import Rung
+from proofs_checks.audit.curved.views import CurvedDirection, Triple, TripleDirection
+from proofs_checks.audit.number import Number, bare
+from proofs_checks.audit.planning import Move
+from proofs_checks.audit.record import Direction, Step
+from proofs_checks.audit.vector import Numbers, entries
+from proofs_checks.audit.views import IterateView
 from proofs_checks.convex.curvature import refuse_negative_curvature
 from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.precision import Rung, on
 from proofs_checks.exact.scalars import Undecided, minimum
 from proofs_checks.exact.vectors import Vector
 
@@ -30,61 +33,57 @@ def recorded(form: StandardForm, x: Vector, y: Vector, bits: int | None) -> Trip
 
 
 class _Trial(Trial):
-    run: ConvexRun
-
-    def direction(self, sigma: fmpq, weight: fmpq = ONE) -> CurvedDirectionView:
-        return self.run.direction_view(self.run.point, self.rung)
+    def direction(self, index: int, iterate: IterateView, rhs: Numbers, share: Number) -> CurvedDirection:
+        run = iterate._run
+        view = run.direction_view(iterate)
+        if not run.convexity.proved:
+            refuse_negative_curvature(run.form, list(iterate.point.x), view._hessian)
+        return view
 
 
 class CurvedEngine(Engine):
     run: ConvexRun
 
-    def __init__(self, run: ConvexRun, clock: Clock) -> None:
-        self.run, self.clock, self._bits = run, clock, run.settings.guard_bits + 6
+    def _set_up(self) -> None:
+        self._bits = self.run.settings.guard_bits + 6
 
-    def take(self, kind: Kind, plan: Callable[[Trial], Move]) -> Step:
-        run = self.run
-        for rung in run.rungs():
-            self.clock.check()
-            try:
-                with ctx.workprec(rung.precision):
-                    if not run.convexity.proved:
-                        x = run.point.x
-                        hessian = run.form.jet(x.array(False).items, second=True).hessian
-                        refuse_negative_curvature(run.form, list(x), hessian)
-                    move = plan(_Trial(self, {}, None, rung))
-                    return self._stored(kind if isinstance(kind, str) else kind(move), move, rung)
-            except Undecided as error:
-                reason = error
-        raise LimitReached(f"the method has no step from this iterate: {reason}")
+    def _trials(self, first: int, known: dict[int, Direction], made: Step | None = None) -> Iterator[Trial]:
+        return (_Trial(self, rung, self._bits, exact=False) for rung in self.run.rungs())
 
-    def _direction(self, view: CurvedDirectionView) -> TripleDirection:
+    def _direction(self, view: CurvedDirection) -> TripleDirection:
         run, bits = self.run, self._bits
         if run.is_exact:
-            view = run.direction_view(view.point, Rung(ctx.prec, exact=True))
-            dx, dy, ds = (Vector.of(part) for part in (view.dx, view.dy, view.ds))
+            with on(rung := Rung(view.rung.precision, exact=True)):
+                view = run.direction_view(run.iterate(view.point, rung))
+                dx, dy, ds = (Vector.of(entries(part)) for part in (view.dx, view.dy, view.ds))
         else:
-            dx = in_null_space(run.form, view.dx, places(view.x.min(), bits))
-            dy, ds = (on_grid(part, places(view.s.min(), bits)) for part in (view.dy, view.ds))
-        return TripleDirection(run.system, view.point, ZERO, dx, ds, dy=dy, tolerance=run.tolerance)
+            dx = in_null_space(run.form, entries(view.dx), places(bare(view.x.min()), bits))
+            dy, ds = (on_grid(entries(part), places(bare(view.s.min()), bits)) for part in (view.dy, view.ds))
+        tolerance = ZERO if run.is_exact else run.tolerance
+        return TripleDirection(run.system, view.point, ZERO, dx, ds, dy=dy, tolerance=tolerance)
 
-    def _stored(self, kind: str, move: Move, rung: Rung) -> Step:
+    def _step(self, move: Move, trial: Trial) -> Step:
         """The step to an iterate with as few bits as leave every guarantee intact."""
-        run, view, alpha = self.run, move.view, move.alpha
-        assert isinstance(view, CurvedDirectionView)
-        direction, x, y = self._direction(view), view.x + view.dx * alpha, view.y + view.dy * alpha
+        run, view, alpha = self.run, move.direction, bare(move.alpha)
+        assert isinstance(view, CurvedDirection)
+        direction, state = self._direction(view), short_state(move.state, self._bits, pure=False)
+        x, y = entries(view.x + view.dx * alpha), entries(view.y + view.dy * alpha)
         # An error in x reaches s through the Hessian, and one in y through A.
-        gain = 1 + abs(Array([ONE, *view.hessian.values(), *(v for _, _, v in run.form.A.entries())])).max()
-        least = minimum(view.s_at(alpha).min(), view.s.min())
+        gain = 1 + abs(Array([ONE, *view._hessian.values(), *(v for _, _, v in run.form.A.entries())])).max()
+        least = minimum(bare(view.s_at(alpha).min()), bare(view.s.min()))
         exponent = places(minimum(x.min(), least / gain / run.n), self._bits)
         for extra in (0, 16, 64, 256):
             short = in_null_space(run.form, x, exponent + extra, list(view.point.x))
             after = recorded(
                 run.form, short, on_grid(y, exponent + extra), None if run.is_exact else self._bits
             )
-            step = Step(kind, direction, alpha, after, choices=move.choices)
-            stored = run.view(step, rung)
-            if all_of(claim(stored) for claim in (core.rounding, core.feasible)).truth:
+            choices = move.recorded_choices(ZERO, alpha)
+            step = Step(
+                move.kind, direction, alpha, replace(after, state=state), choices=choices, place=run.place
+            )
+            direction.views[run.plan_key(step, trial.rung)] = move
+            stored = run.step_view(step, trial.rung)
+            if conjunction(claim(stored) for claim in (core.rounding, core.feasible)).known:
                 return step
         raise Undecided("no rounding of the iterate keeps the guarantees")
 

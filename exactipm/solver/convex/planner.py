@@ -24,7 +24,7 @@ from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.audit.curved.run import ConvexRecipe
 from proofs_checks.audit.curved.views import Triple
 from proofs_checks.audit.embedding import require_equations, require_standard_start
-from proofs_checks.audit.rules import Settings
+from proofs_checks.audit.run import Settings
 from proofs_checks.convex.certificate import ConvexCertificate, Convexity, precisions, refute
 from proofs_checks.convex.form import StandardForm, free_variables
 from proofs_checks.convex.rays import falls_without_end

@@ -10,7 +10,7 @@ from flint import fmpz
 
 from exactipm.solver.linalg.float_system import FAILURES, FloatSystem
 from exactipm.solver.linalg.folding import Solve, Values
-from proofs_checks.audit.record import Direction, Point
+from proofs_checks.audit.record import Point
 from proofs_checks.audit.system import System
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.vectors import Vector
@@ -40,27 +40,27 @@ class Doubles:
     """The factorization of one tier at one point."""
 
     def __init__(self, system: System, doubles: FloatSystem, tier: int, point: Point) -> None:
-        self._swapped, self._doubles, self._tier, self._point = list(system.swapped), doubles, tier, point
+        self._system, self._doubles, self._tier, self._point = system, doubles, tier, point
         self._solve: Solve | None = None
 
-    def solve(self, direction: Direction, bits: int) -> Vector | None:
+    def solve(self, right: Vector, bits: int) -> Vector | None:
         try:
             with np.errstate(all="raise", under="ignore"):
-                return self._solution(direction, bits)
+                return self._solution(right, bits)
         except FAILURES:
             return None
 
-    def _solution(self, direction: Direction, bits: int) -> Vector | None:
+    def _solution(self, right: Vector, bits: int) -> Vector | None:
         system, (x, s) = self._doubles, _pair(self._point)
-        swapped = np.isin(np.arange(len(x)), self._swapped)
-        u, v = np.where(swapped, s, x), np.where(swapped, x, s)
-        if len(direction.dx):
-            r = floats(direction.residual)
-        else:
-            r = float(direction.sigma * self._point.mu) - float(direction.weight) * u * v
+        swapped, free = np.isin(np.arange(len(x)), list(self._system.swapped)), self._system.free
+        u, v = (
+            np.append(np.where(swapped, s, x), np.ones(free)),
+            np.append(np.where(swapped, x, s), np.zeros(free)),
+        )
         if self._solve is None:
             self._solve = system.tiers[self._tier](v / u)
-        f_min = (u * v).min()
+        f_min, r = (x * s).min(), floats(right)
+        bits += 24 if free else 0  # a basis spreads the rounding of z
         z, _ = system.refined(self._solve, u, v, r, math.ldexp(f_min, -bits - 2))
         sensitivity = np.linalg.norm(
             v + u * system.row_norms

@@ -21,8 +21,8 @@ _DENSE = 200  # up to this many pairs, loading scipy costs more than a dense sol
 
 
 def _dense(M: Values, d: Values) -> Solve:
-    scale = 1 / np.sqrt(d)
-    scaled = scale[:, None] * M * scale + np.identity(len(d))
+    scale = 1 / np.sqrt(d if d.all() else np.maximum(d, 1))
+    scaled = scale[:, None] * M * scale + np.diag(d * scale**2)
     return lambda r: scale * np.linalg.solve(scaled, scale * r)
 
 
@@ -32,16 +32,19 @@ class FloatSystem:
     def __init__(self, system: System) -> None:
         self.M: Any
         self.tiers: list[Callable[[Values], Solve]]
-        if system.n <= _DENSE:
-            self.M = np.zeros((system.n, system.n))
+        if (size := len(system.q)) <= _DENSE:
+            self.M = np.zeros((size, size))
             for i, row in enumerate(system.M.rows):
                 self.M[i, list(row)] = list(map(float, row.values()))
             self.tiers = [lambda d: _dense(self.M, d)]
         else:
-            from exactipm.solver.linalg.sparse_lu import SparseSolvers, csr
+            from exactipm.solver.linalg.sparse_lu import SparseSolvers, csr, saddle_solver
 
             self.M = csr(system.M)
-            self.tiers = SparseSolvers(self.M, system.twins, system.border).tiers
+            if system.free:
+                self.tiers = [lambda d: saddle_solver(self.M, d, 0.1), lambda d: saddle_solver(self.M, d, 1)]
+            else:
+                self.tiers = SparseSolvers(self.M, system.twins, system.border).tiers
         self.row_norms = np.asarray(abs(self.M).sum(axis=1)).ravel()
 
     def refined(self, solve: Solve, u: Values, v: Values, r: Values, enough: float) -> tuple[Values, float]:

@@ -6,21 +6,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
 
-from flint import fmpq
-
 from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.fitting import Basis
 from exactipm.solver.linalg.exact import exact_solve
+from proofs_checks.audit.planning import NoStep
 from proofs_checks.audit.record import Direction, Point
 from proofs_checks.audit.system import System
-from proofs_checks.exact.numbers import ONE, power_of_two
+from proofs_checks.exact.numbers import power_of_two
 from proofs_checks.exact.vectors import Vector
 
 
 class Factorization(Protocol):
-    def solve(self, direction: Direction, bits: int) -> Vector | None:
-        """A dyadic Δu with (V + UM)Δu near the residual, aiming at 2^−bits·f_min; or None on failure.
+    def solve(self, right: Vector, bits: int) -> Vector | None:
+        """A dyadic z with (V + UM)z near the right side, aiming at 2^−bits·f_min; or None on failure.
 
-        A direction with no entries yet has the whole right side as its residual.
+        In the row of a free variable, U has 1 and V has 0.
         """
 
 
@@ -31,19 +31,31 @@ class NewtonSolver:
         self.system, self._clock = system, clock
         self._point: Point | None = None
         self._tier = 0  # how many kinds of factorization have given out; later points only get harder
+        self._independent, n = system, system.n
+        if system.free:  # the multiplier of a dependent row does not move
+            self._basis = Basis(system.M.select(range(n, n + system.free), range(n)), clock)
+            self._kept = kept = [*range(n), *(n + i for i in self._basis.rows)]
+            q = Vector.of([0] * len(kept))
+            self._independent = replace(
+                system, M=system.M.select(kept, kept), q=q, free=len(kept) - n, _recent=[]
+            )
 
-    def direction(self, point: Point, sigma: fmpq, bits: int | None, weight: fmpq = ONE) -> Direction:
-        """The direction within 2^−bits, or exactly if `bits` is None."""
-        blank = Vector.of(())
-        return self.refine(Direction(self.system, point, sigma, blank, blank, weight), bits)
+    def fit(self, u: Vector, constant: Vector | None) -> Vector:
+        """u, changed in one fixed basis so that the rows of the free variables give Mu + constant = 0."""
+        n, free = self.system.n, self.system.free
+        target = Vector.of([0] * free) if constant is None else -constant.part(slice(n, None))
+        if (fitted := self._basis.fit(u, target) if free else u) is None:
+            raise NoStep("the equations Ax = b contradict each other")
+        return fitted
 
     def refine(self, direction: Direction, bits: int | None) -> Direction:
-        fresh = not len(direction.dx)
-        point = direction.point
+        """The solution for this right side within 2^−bits, or exactly if `bits` is None. A direction with no
+        entries yet is solved afresh."""
+        fresh, point = not len(direction.dx), direction.point
         if bits is None:
-            if not fresh and not direction.error:
+            if not fresh and not any(direction.residual.num):
                 return direction
-            return self._with(direction, exact_solve(self.system, point, direction.right_side))
+            return self._with(direction, exact_solve(self._independent, point, self._right(direction, True)))
         while fresh or direction.error > power_of_two(-bits):
             self._clock.check()
             if self._point is not point:
@@ -56,32 +68,56 @@ class NewtonSolver:
                 direction, fresh = better, False
         return direction
 
+    def _right(self, direction: Direction, fresh: bool) -> Vector:
+        """The right side for (Δu, Δy), or for their correction."""
+        system, z, removed = self.system, direction.point, direction.removed
+        if not fresh or removed is None:
+            return self._independent.padded(direction.right_side if fresh else direction.residual)
+        top = direction.right_side - system.swap(z.x, z.s)[0] * removed.part(slice(system.n))
+        rest = self._kept[system.n :] if system.free else ()
+        return top.joined(Vector((-removed.num[i] for i in rest), removed.den))
+
     def _improved(self, direction: Direction, bits: int, fresh: bool) -> Direction | None:
-        correction = self._factorization.solve(direction, bits)
-        if correction is None:
+        if (correction := self._factorization.solve(self._right(direction, fresh), bits)) is None:
             return None
-        du = correction if fresh else self.system.swap(direction.dx, direction.ds)[0] + correction
-        if self.system.homogenizer is not None:  # the gap is nθ, and must not come out above the true one
-            theta = direction.point.x[-1] * (direction.sigma - direction.weight)
-            du = Vector((*du.num[:-1], int((theta * du.den).floor())), du.den)
-        better = self._with(direction, du)
+        better = self._with(direction, correction, adding=not fresh, rough=True)
         enough = better.error <= power_of_two(-bits)
         return better if fresh or enough or better.error < direction.error / 8 else None
 
-    def _with(self, direction: Direction, du: Vector) -> Direction:
-        dx, ds = self.system.swap(du, self.system.times(du))
-        return replace(direction, dx=dx, ds=ds)
+    def _with(
+        self, direction: Direction, z: Vector, *, adding: bool = False, rough: bool = False
+    ) -> Direction:
+        system, du, dy = self.system, z, direction.point.y
+        if system.free:
+            entries = dict(zip(self._kept, z.num))
+            du, dy = (
+                z.part(slice(system.n)),
+                Vector((entries.get(system.n + i, 0) for i in range(system.free)), z.den),
+            )
+        if adding:
+            du += system.swap(direction.dx, direction.ds)[0]
+            dy = dy + direction.dy if dy and direction.dy else dy
+        if rough and system.is_embedded:  # the gap is nθ, and must not come out above the true one
+            theta = direction.point.x[-1] * (direction.sigma - direction.weight)
+            du = Vector((*du.num[:-1], int((theta * du.den).floor())), du.den)
+        du = self.fit(du, direction.removed) if system.free else du
+        dv = direction.image(du, dy)
+        dx, ds = system.swap(du, dv.part(slice(system.n)) if system.free else dv)
+        solved = replace(direction, dx=dx, ds=ds, dy=dy)
+        solved.__dict__["right_side"] = direction.right_side
+        return solved
 
     def _factorizations(self, point: Point, bits: int) -> Iterator[Factorization]:
         from exactipm.solver.linalg import precise
         from exactipm.solver.linalg.doubles import Doubles
         from exactipm.solver.linalg.float_system import float_system
 
-        doubles = float_system(self.system)
+        system = self._independent
+        doubles = float_system(system)
         while doubles is not None and self._tier < len(doubles.tiers):
-            yield Doubles(self.system, doubles, self._tier, point)
+            yield Doubles(system, doubles, self._tier, point)
             self._tier += 1
-        precision = precise.precision_for(point, bits)
+        precision = precise.precision_for(point, bits) * (2 if system.free else 1)
         while True:
-            yield precise.LongFactorization(self.system, point, precision, self._clock)
+            yield precise.LongFactorization(system, point, precision, self._clock)
             precision *= 2

@@ -13,8 +13,9 @@ from flint import arb, arb_mat, ctx, fmpq, fmpz
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.folding import Layout, Solve, Values, folded_solver
-from proofs_checks.audit.record import Direction, Point
+from proofs_checks.audit.record import Point
 from proofs_checks.audit.system import System
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import floor_log2
@@ -64,6 +65,7 @@ def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
             heapq.heappush(queue, (len(target), j))
         pivots.append((i, inverse, others, entries, factors))
     tail = list(rows)
+    require_room(len(tail), len(tail), bits=2 * ctx.prec + 256, eliminated=True)
     dense = arb_mat([[row.get(j, zero) for j in tail] for row in rows.values()]).mid() if tail else None
 
     def solve(sides: Values) -> Values:
@@ -89,7 +91,7 @@ def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
 @once
 def _structure(system: System) -> tuple[Layout, Matrix, fmpq]:
     """The layout, the core, and the size of M's largest entry."""
-    layout = Layout(system.n, system.twins, np.empty((system.border, 0)))
+    layout = Layout(len(system.q), system.twins, np.empty((system.border, 0)))
     widest = max([fmpq(1), *(abs(v) for row in system.M.rows for v in row.values())])
     return layout, system.M.select(layout.kept.tolist(), layout.kept.tolist()), widest
 
@@ -98,11 +100,13 @@ class LongFactorization:
     def __init__(self, system: System, point: Point, precision: int, clock: Clock) -> None:
         self._precision, self._point = precision, point
         with ctx.workprec(precision):
-            self._u, v = (np.array(z.array(False).items, dtype=object) for z in system.swap(point.x, point.s))
+            # A free variable gets a tiny diagonal, which refinement makes up for.
+            pairs = zip(system.swap(point.x, point.s), (arb(1), arb(2) ** (-precision // 2)))
+            self._u, v = (np.array([*z.array(False), *[pad] * system.free], dtype=object) for z, pad in pairs)
             layout, core, widest = _structure(system)
-            border = system.M.select(range(layout.inner, system.n)).tolist()
+            border = system.M.select(range(layout.inner, len(system.q))).tolist()
             layout.border_rows = np.array([list(map(arb, row)) for row in border], dtype=object).reshape(
-                -1, system.n
+                -1, len(system.q)
             )
             self._solve = folded_solver(
                 layout,
@@ -110,10 +114,11 @@ class LongFactorization:
                 lambda diagonal: _factor(core, diagonal, clock),
                 lambda matrix, r: _solve_dense(arb_mat(_midpoints(matrix).tolist()), r[:, None])[:, 0],
             )
-        self._largest = max(point.x.max(), point.s.max()) * widest
+        self._largest = (
+            max(point.x.max(), point.s.max()) * widest * 2 ** (precision // 4 if system.free else 0)
+        )
 
-    def solve(self, direction: Direction, bits: int) -> Vector | None:
-        right_side = direction.residual if len(direction.dx) else direction.right_side
+    def solve(self, right_side: Vector, bits: int) -> Vector | None:
         exponent = max(
             0, bits + floor_log2(self._largest / self._point.f_min) + 2 * len(right_side).bit_length() + 8
         )

@@ -62,6 +62,15 @@ class Ordered:
         return solve
 
 
+def saddle_solver(M: sparse.csr_matrix, d: Values, threshold: float) -> Solve:
+    """Where d is 0 for the free variables, so that pivoting is needed."""
+    scale = 1 / np.sqrt(np.maximum(d, 1))
+    lu = splu(
+        (sparse.diags(scale) @ (M + sparse.diags(d)) @ sparse.diags(scale)).tocsc(), "COLAMD", threshold
+    )
+    return lambda r: scale * lu.solve(scale * r)
+
+
 class SparseSolvers:
     def __init__(self, M: sparse.csr_matrix, twins: tuple[tuple[int, int], ...], border: int) -> None:
         self.M = M

@@ -16,10 +16,12 @@ from proofs_checks.answers.certificate import (
 )
 from proofs_checks.answers.monotone import convexifier
 from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program
-from proofs_checks.audit.embedding import Multipliers, Recipe, conditions
+from proofs_checks.audit.embedding import OWN_VARIABLES, conditions
 from proofs_checks.audit.record import Point
+from proofs_checks.audit.run import Run
+from proofs_checks.audit.standard import standard_form
 from proofs_checks.exact.matrix import Matrix, dot
-from proofs_checks.exact.numbers import ZERO, power_of_two
+from proofs_checks.exact.numbers import ONE, ZERO, power_of_two
 from proofs_checks.exact.vectors import Vector
 
 SolveLP = Callable[[Program], Certificate]
@@ -65,9 +67,12 @@ def optimum(program: Program, x: Sequence[fmpq], y: Sequence[fmpq]) -> Certifica
     return Certificate("optimal", objective(program, x), x, y=y, reduced_costs=costs, partition=partition)
 
 
-def _solved_pairs(problem: Complementarity, x: Sequence[fmpq], s: Sequence[fmpq]) -> Certificate:
+def _solved_pairs(
+    problem: Complementarity, x: Sequence[fmpq], s: Sequence[fmpq], monotone: bool = True
+) -> Certificate:
     x, s = tuple(x), tuple(s)
-    return Certificate("optimal", ZERO, x, s, partition=pairs_partition(problem, x, s))
+    partition = pairs_partition(problem, x, s) if monotone else None  # else one solution proves none
+    return Certificate("optimal", ZERO, x, s, partition=partition)
 
 
 def _from_conditions(problem: Problem, u: Sequence[fmpq]) -> Certificate:
@@ -93,14 +98,14 @@ def _constraints_only(program: Program, solve_lp: SolveLP) -> Certificate:
     return solve_lp(replace(program, c=(ZERO,) * n, Q=Matrix.zeros(n, n), start=None))
 
 
-def _unbounded(program: Program, feasibility: Certificate, u: Sequence[fmpq]) -> Certificate:
+def _unbounded(program: Program, feasibility: Certificate, ray: Sequence[fmpq]) -> Certificate:
     if feasibility.status == "infeasible":
         return feasibility
-    return Certificate("unbounded", x=feasibility.x, ray=_whole(_split(program, u)[0]))
+    return Certificate("unbounded", x=feasibility.x, ray=_whole(ray))
 
 
 def without_solution(problem: Problem, solve_lp: SolveLP) -> Certificate | None:
-    """Settle by LP whether a QP or an LCP is infeasible or unbounded. None means that it has a solution."""
+    """Settle by LP whether a problem is infeasible or unbounded. None means that it has a solution."""
     if isinstance(problem, Complementarity):
         found = solve_lp(_feasibility(problem.M.beside(problem.N), problem.h, equalities=True))
         return found if found.status == "infeasible" else None
@@ -111,17 +116,32 @@ def without_solution(problem: Problem, solve_lp: SolveLP) -> Certificate | None:
     form = conditions(problem)
     columns = [i for i, origin in enumerate(form.origins) if origin.role == "column"]
     dual = solve_lp(_feasibility(form.M.select(columns), [-form.q[i] for i in columns], equalities=False))
-    return None if dual.farkas is None else _unbounded(problem, feasibility, dual.farkas)
+    return None if dual.farkas is None else _unbounded(problem, feasibility, _split(problem, dual.farkas)[0])
 
 
-def answer(
-    problem: Problem, recipe: Recipe, solution: Point, multipliers: Multipliers | None, solve_lp: SolveLP
-) -> Certificate | None:
+def _from_standard_form(
+    problem: Program, solution: Point, y: Sequence[fmpq], solve_lp: SolveLP
+) -> Certificate:
+    """A homogeneous solution has τ as well. If that is 0, then κ > 0, so y is a Farkas vector or x is a ray."""
+    form = standard_form(problem)
+    u, tau = list(solution.x)[: form.program.n], solution.x[-1] if solution.n > form.program.n else ONE
+    if tau:
+        return optimum(
+            problem, form.user_point([v / tau for v in u]), form.user_duals([v / tau for v in y], problem.m)
+        )
+    if problem.sign * dot(form.program.row_lower, y) > 0:
+        return _infeasible(problem, form.user_duals([problem.sign * v for v in y], problem.m))
+    return _unbounded(problem, _constraints_only(problem, solve_lp), form.T.times(u))
+
+
+def answer(run: Run, solution: Point, solve_lp: SolveLP) -> Certificate | None:
     """The certificate that a solution of the system gives, or None if its artificial variable is positive."""
-    if recipe.embedding == "none":
+    problem, recipe = run.problem, run.recipe
+    if recipe.embedding in OWN_VARIABLES:
         if isinstance(problem, Complementarity):
-            return _solved_pairs(problem, list(solution.x), list(solution.s))
-        return optimum(problem, list(solution.x), multipliers.y(solution))  # type: ignore[union-attr]
+            return _solved_pairs(problem, list(solution.x), list(solution.s), run.system.monotone)
+        y = list(solution.y or ()) if run.multipliers is None else run.multipliers.y(solution)
+        return _from_standard_form(problem, solution, y, solve_lp)
     u = [v * power_of_two(e) for v, e in zip(solution.x, recipe.scale)]
     if recipe.embedding == "artificial":
         return None if solution.x[-1] else _from_conditions(problem, u)
@@ -132,7 +152,23 @@ def answer(
     form = conditions(problem)
     if dot(form.q, (ZERO if origin.role == "column" else v for origin, v in zip(form.origins, u))) < 0:
         return _infeasible(problem, _split(problem, u)[1])
-    return _unbounded(problem, _constraints_only(problem, solve_lp), u)
+    return _unbounded(problem, _constraints_only(problem, solve_lp), _split(problem, u)[0])
+
+
+def estimate(run: Run, point: Point) -> list[fmpq] | None:
+    """The user's x that an iterate stands for, with any scaling and embedding undone. None if τ = 0."""
+    problem, tau, u = run.problem, run.system.homogenizer, list(point.x)
+    if run.recipe.scale:
+        u = [v * power_of_two(e) for v, e in zip(u, run.recipe.scale)]
+    if tau is not None:
+        if u[tau] == 0:
+            return None
+        u = [v / u[tau] for v in u[:tau]]
+    if not isinstance(problem, Program):
+        return u
+    if run.recipe.embedding in OWN_VARIABLES:
+        return standard_form(problem).user_point(u)
+    return [a + b for a, b in zip(conditions(problem).offset, _split(problem, u)[0])]
 
 
 def with_partition(certificate: Certificate, strict: Certificate | None) -> Certificate:

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from proofs_checks.answers.problem import Problem
+from proofs_checks.answers.problem import Problem, Program
 from proofs_checks.audit.embedding import Conditions, Recipe, conditions
+from proofs_checks.audit.standard import standard_form, standard_system
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
 
 _PASSES = 4
+_DENSE = 100  # variables, up to which y is eliminated
 
 
 def _size(value: fmpq) -> int:
@@ -53,9 +55,16 @@ def _power_above(value: fmpq) -> fmpq:
     return power_of_two(floor_log2(value) + 1) if value > 0 else ONE
 
 
+def default_zeta(problem: Problem) -> fmpq:
+    """A guess at a bound on the entries of a solution: n times the largest side or cost, up to a power of two."""
+    q = standard_system(standard_form(problem).program).q if isinstance(problem, Program) else problem.h
+    return _power_above(len(q) * max([ONE, *map(abs, q)]))
+
+
 def choose_recipe(problem: Problem, *, use_start: bool = True) -> Recipe:
+    """For a method whose iterates are feasible."""
     if use_start and problem.start is not None:
-        return Recipe("none")
+        return Recipe("standard" if isinstance(problem, Program) and problem.n > _DENSE else "none")
     form = conditions(problem)
     scale = _equilibrate(form)
     if problem.kind == "lp":

@@ -18,15 +18,15 @@ _SMALL = 400  # up to this many pairs, it is worth a few more solves to get shor
 
 
 def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, clock: Clock) -> Point | None:
-    """An exact solution on the face, strictly complementary for an LP; or None.
+    """An exact solution on the face, strictly complementary for an LP; or None. u is followed by y.
 
     Where the face leaves a choice, variables keep their values in u, to at most so many bits.
     """
-    tau, unknown = system.homogenizer, set(face.basic)
-    equations, known = face.basic | face.both_zero, {}
+    tau, free = system.homogenizer, frozenset(range(system.n, len(u)))
+    unknown, equations, known = face.basic | free, face.basic | face.both_zero | free, {}
     if tau is not None:
         # The equations are homogeneous, so τ = 1 if it is positive. Its own row then follows from the others.
-        if system.n - 1 in unknown or not unknown:
+        if (system.is_embedded and system.n - 1 in unknown) or not unknown:
             return None
         if tau in unknown:
             u, known = [v / u[tau] for v in u], {tau: ONE}
@@ -37,29 +37,31 @@ def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, cloc
     problem = Equations(
         [{j: v for j, v in M[i].items() if j in unknown} for i in rows],
         [-system.q[i] - sum(M[i].get(j, ZERO) for j in known) for i in rows],
-        {j: log2(u[j]) for j in unknown},
+        {j: log2(abs(u[j]) + 1) + 8 if j in free else log2(u[j]) for j in unknown},
         clock,
     )
     for length in sorted({bits, *((4, 16) if system.n <= _SMALL else ())}):
-        values = problem.solve({j: shortened(u[j], length) for j in unknown})
+        values = problem.solve({j: u[j] and shortened(u[j], length) for j in unknown})
         if values is None:
             return None
         values |= known
-        if (point := _checked(system, Vector.of(values.get(j, ZERO) for j in range(system.n)))) is not None:
+        if (point := _checked(system, Vector.of(values.get(j, ZERO) for j in range(len(u))))) is not None:
             return point
     return None
 
 
 def _checked(system: System, u: Vector) -> Point | None:
+    u, y = u.part(slice(system.n)), u.part(slice(system.n, None))
     if u.min() < 0:
         return None
-    image = system.times(u)
-    if system.homogenizer is not None and image[-1] < 0:  # scale along the cone, to where the iterates went
+    image = system.times(u, y)
+    if system.is_embedded and image[-1] < 0:  # scale along the cone, to where the iterates went
         scale = shortened((system.n - 1) / -image[-1], 32)
         u, image = u * scale, image * scale
     v = image + system.q
-    if v.min() < 0 or any(a and b for a, b in zip(u.num, v.num)):
+    v, rest = v.part(slice(system.n)), v.num[system.n :]
+    if any(rest) or v.min() < 0 or any(a and b for a, b in zip(u.num, v.num)):
         return None
     if system.is_skew and not all(a or b for a, b in zip(u.num, v.num)):
         return None
-    return Point(*system.swap(u, v))
+    return Point(*system.swap(u, v), y if system.free else None)

@@ -15,10 +15,14 @@ def round_by_theory(system: System, point: Point, clock: Clock) -> Point:
     they are all exactly 0 there."""
     n, (u, v) = system.n, system.swap(point.x, point.s)
     lesser_is_x = [a <= b for a, b in zip(point.x, point.s)]
-    lesser = [i if is_x != (i in system.swapped) else n + i for i, is_x in enumerate(lesser_is_x)]
+    free, size = system.free, len(system.q)
+    lesser = [i if is_x != (i in system.swapped) else size + i for i, is_x in enumerate(lesser_is_x)]
     cost = dict.fromkeys(lesser, ONE)
     if (tau := system.homogenizer) is not None:
         # The origin is a useless complementary vertex. A slight reward for the greater of τ and κ avoids it.
-        cost[(lesser[tau] + n) % (2 * n)] = -power_of_two(-2 * system.size.L_H)
-    z = purify(system.M, [*u, *v], [ZERO] * (2 * n), [None] * (2 * n), cost, clock)
-    return Point(*system.swap(Vector.of(z[:n]), Vector.of(z[n:])))
+        cost[(lesser[tau] + size) % (2 * size)] = -power_of_two(-2 * system.size.L_H)
+    lower = [*[ZERO] * n, *[None] * free, *[ZERO] * size]
+    upper = [*[None] * (size + n), *[ZERO] * free]
+    z = purify(system.M, [*u, *(point.y or ()), *system.padded(v)], lower, upper, cost, clock)
+    y = None if point.y is None else Vector.of(z[n:size])
+    return Point(*system.swap(Vector.of(z[:n]), Vector.of(z[size : size + n])), y)

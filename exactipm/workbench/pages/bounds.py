@@ -6,45 +6,43 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from exactipm.workbench.logarithms import log10
 from proofs_checks.audit.auditor import Verdict
+from proofs_checks.audit.number import Count, Number, bare
 from proofs_checks.audit.record import Step
 from proofs_checks.audit.run import Run
-from proofs_checks.audit.views import PointView, Rung
-from proofs_checks.exact.scalars import Scalar, Undecided, minimum
+from proofs_checks.audit.run_view import RunView
+from proofs_checks.audit.vector import minimum
+from proofs_checks.exact.precision import Rung, on
+from proofs_checks.exact.scalars import Undecided
 from proofs_checks.reports.band import guaranteed_step
-from proofs_checks.reports.ytz import lemmas as ytz
-from proofs_checks.reports.zt import algorithm as zhang_tapia
+from proofs_checks.reports.textbook import least_long_step
+from proofs_checks.reports.ytz import algorithm as ytz
+from proofs_checks.reports.zt.shared import omega, procedure_2
 
 _RUNG = Rung(256)
 
 
-def _jptz_step(step: Any) -> Scalar:
+def _jptz_step(step: Any) -> Number:
     """Lemma 4.4 of Ji et al. bounds α^γ and α^Γ, and its ΔxᵀΔs/g ≤ 1/(4γ) gives α^ν ≥ 2γ(1 − σ)."""
-    rules = zhang_tapia.rules(step)
-    return minimum(
-        1, step.sigma / zhang_tapia.omega(step) / (12 * rules.Gamma), 2 * rules.gamma * (1 - step.sigma)
-    )
-
-
-def _sigma_range(step: Any) -> tuple[Scalar, ...]:
-    return step.run.rules.sigma_range(zhang_tapia.omega(step))
+    gamma, Gamma = step.parameters["gamma"], step.parameters["Gamma"]
+    return minimum(1, step.sigma / omega(step) / (12 * Gamma), 2 * gamma * (1 - step.sigma))
 
 
 # Each bound is drawn only at the steps to which its claim applies: (claim, quantity, side, formula).
-_BOUNDS: tuple[tuple[str, str, str, Callable[[Any], Scalar]], ...] = (
+_BOUNDS: tuple[tuple[str, str, str, Callable[[Any], Number]], ...] = (
     ("ytz.lemma2", "alpha", "least", lambda step: ytz.theta_of(ytz.delta(step) / step.parameters["beta"])),
     ("ytz.mty-step", "alpha", "least", lambda step: ytz.mty_theta(ytz.delta(step))),
     ("zt.lemma3.4", "alpha", "least", guaranteed_step),
     ("jptz.lemma4.4", "alpha", "least", _jptz_step),
     ("tzy.conditions", "alpha", "least", guaranteed_step),
-    ("long.step", "alpha", "least", lambda step: step.run.rules.least_alpha()),
-    ("zt.lemma8.1", "sigma", "least", lambda step: _sigma_range(step)[0]),
-    ("zt.lemma8.1", "sigma", "most", lambda step: _sigma_range(step)[1]),
-    ("jptz.centering", "sigma", "least", lambda step: _sigma_range(step)[0]),
-    ("jptz.centering", "sigma", "most", lambda step: _sigma_range(step)[1]),
+    ("long.step", "alpha", "least", least_long_step),
+    ("zt.lemma8.1", "sigma", "least", lambda step: procedure_2(step).interval[0]),
+    ("zt.lemma8.1", "sigma", "most", lambda step: procedure_2(step).interval[1]),
+    ("jptz.centering", "sigma", "least", lambda step: procedure_2(step).interval[0]),
+    ("jptz.centering", "sigma", "most", lambda step: procedure_2(step).interval[1]),
     ("tzy.conditions", "sigma", "most", lambda step: step.parameters["rho"] * step.g),
 )
 
@@ -57,29 +55,33 @@ def step_bounds(run: Run, step: Step, verdicts: Iterable[Verdict]) -> dict[tuple
     }
     formulas["alpha", "step to the boundary"] = lambda view: view.alpha_hat
     found = {}
-    with ctx.workprec(_RUNG.precision):
-        view = run.view(step, _RUNG)
+    with on(_RUNG):
         for key, formula in formulas.items():
             try:
-                found[key] = log10(formula(view))
+                found[key] = log10(bare(formula(run.step_view(step, _RUNG))))
             except (Undecided, ZeroDivisionError):
                 found[key] = None
-    run.release(step)
+    step.release()
     return found
+
+
+def has_rate(run: Run) -> bool:
+    with on(_RUNG):
+        return run.view(_RUNG).rate is not None
 
 
 def envelope(run: Run) -> tuple[float, float] | None:
     """(a, b) such that the method's theorem promises log₁₀ g ≤ a − bk after k iterations, if it has one."""
-    with ctx.workprec(_RUNG.precision):
-        if (rate := run.rules.rate()) is not None:
-            first, factor = log10(run.start.g), log10(1 - rate)
+    with on(_RUNG):
+        if (rate := run.view(_RUNG).rate) is not None:
+            first, factor = log10(run.start.g), log10(bare(1 - rate))
             return (first, -factor) if first is not None and factor else None
         # A potential function promises no decrease in one step, only a count that is linear in L.
-        counts = [run.rules.iterations(PointView(run.start, _RUNG), L) for L in (0, 1, 2)]
+        counts = [RunView(run, _RUNG, L=Count(L)).unrounded_bound for L in (1, 2, 3)]
         if any(count is None for count in counts):
             return None
-        at_0, at_1, at_2 = (float(arb(count)) for count in counts)
-    if not (at_1 > at_0 and math.isclose(at_2 - at_1, at_1 - at_0)):
+        at_1, at_2, at_3 = (float(arb(bare(count))) for count in counts)
+    if not (at_2 > at_1 and math.isclose(at_3 - at_2, at_2 - at_1)):
         return None
-    slope = math.log10(2) / (at_1 - at_0)
-    return at_0 * slope, slope
+    slope = math.log10(2) / (at_2 - at_1)
+    return (2 * at_1 - at_2) * slope, slope

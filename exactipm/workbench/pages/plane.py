@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from exactipm.solver.reductions.answers import estimate
 from proofs_checks.answers.monotone import Echelon
 from proofs_checks.answers.problem import Problem, Program
 from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.embedding import conditions
+from proofs_checks.audit.embedding import OWN_VARIABLES, conditions
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.run import Run
 from proofs_checks.exact.matrix import Matrix, Row
-from proofs_checks.exact.numbers import ONE, ZERO, power_of_two
+from proofs_checks.exact.numbers import ONE, ZERO
 
 Spot = tuple[fmpq, fmpq]
 HalfPlane = tuple[fmpq, fmpq, fmpq]  # (a, b, c) stands for ax + by + c ≥ 0
@@ -39,21 +40,11 @@ class Plane:
         """An iterate in the user's variables, with any scaling and embedding undone. None if τ = 0."""
         if isinstance(run, ConvexRun):
             return self.of(run.form.user_point(list(point.x)))
-        if run.recipe.embedding == "none":
-            return self.of(list(point.x), list(point.s))
-        form, tau = conditions(run.problem), run.system.homogenizer
-        u = [power_of_two(exponent) * v for exponent, v in zip(run.recipe.scale, point.x)]
-        if tau is not None:
-            if u[tau] == 0:
-                return None
-            u = [v / u[tau] for v in u]
-        if not isinstance(run.problem, Program):
-            return u[0], u[1]
-        x = list(form.offset)
-        for (role, at, sign), v in zip(form.origins, u):
-            if role == "column":
-                x[at] += sign * v
-        return self.of(x)
+        if (x := estimate(run, point)) is None:
+            return None
+        if run.recipe.embedding in OWN_VARIABLES:
+            return self.of(x, list(point.s))
+        return self.of(x) if isinstance(run.problem, Program) else (x[0], x[1])
 
 
 def plane_of(problem: Problem) -> Plane | None:

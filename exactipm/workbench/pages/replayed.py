@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
+from typing import Any
 
 from flint import fmpq
 
@@ -51,7 +53,7 @@ class Leg:
 class Replayed:
     """All of a trace that could be rechecked. `replay` is None if not even its first line is true."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, loaded: Iterable[Any] = ()) -> None:
         self.replay: Replay | None = None
         self.plane: Plane | None = None
         self.legs: list[Leg] = []
@@ -66,7 +68,7 @@ class Replayed:
                     f"{path} is neither a trace nor a sweep's table; `audit --trace` writes a trace"
                 )
             try:
-                self.replay = replay = Replay(header, lines)
+                self.replay = replay = Replay(header, lines, loaded)
                 self.plane = plane_of(replay.problem)
                 self._begin(replay, replay.run.point)
                 for step, verdicts in replay:
@@ -114,6 +116,14 @@ class Replayed:
         if self.broken is not None:
             return "failed", list(dict.fromkeys([self.broken, *failed, *undecided]))
         unfinished = [] if self.replay.certificate else [f"The trace stops early: {self.replay.reason}."]
+        if self.replay.method.function is None:
+            unfinished.append(
+                f"The steps are not tied to a method, since {self.replay.method.name} needs --load."
+            )
+        if self.replay.unknown_claims:
+            unfinished.append(
+                f"Not rechecked, since they need --load: {', '.join(self.replay.unknown_claims)}."
+            )
         return self.replay.status, [*failed, *undecided, *unfinished]
 
     @property

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from flint import fmpq
 
@@ -29,7 +30,7 @@ def _setting(replay: Replay) -> list[str]:
         "" if run.bound is None else f" The method needs at most {run.bound} iterations for a gap of 2^-L."
     )
     return [
-        f"{kind} in {replay.problem.n} variables. {run.rules.name} in {run.settings.arithmetic} arithmetic "
+        f"{kind} in {replay.problem.n} variables. {run.method.name} in {run.settings.arithmetic} arithmetic "
         f"iterates on n = {run.n} pairs (x, s), whose equations take L = {run.system.size.L} bits.{bound}"
     ]
 
@@ -100,7 +101,7 @@ def _sections(replayed: Replayed, replay: Replay) -> Iterator[str]:
         yield element("h2", "The answer") + grid(vectors)
     yield element("h2", "The run") + paragraphs([SYMBOLS])
     if replayed.plane is not None:
-        embedded = replay.run.recipe.embedding != "none"
+        embedded = replay.run.recipe.embedding in ("self-dual", "artificial")
         figures.append(polytope(replayed.plane, [leg.path for leg in legs], outcome.certificate, embedded))
     if any(leg.samples for leg in legs):
         figures += [plots.gap(legs), plots.order(legs), plots.sigma(legs), plots.alpha(legs)]
@@ -136,9 +137,9 @@ def _sections(replayed: Replayed, replay: Replay) -> Iterator[str]:
     yield element("h2", "Parameters") + table([["name", "value"], *rows], 2)
 
 
-def trace_page(path: str) -> tuple[str, int]:
+def trace_page(path: str, loaded: Iterable[Any] = ()) -> tuple[str, int]:
     """The page, and the exit status that `verify` gives the trace."""
-    replayed = Replayed(path)
+    replayed = Replayed(path, loaded)
     replay = replayed.replay
     name = (replay.problem.name if replay is not None else "") or "Trace"
     parts = [element("h1", name), _banner(replayed)]

@@ -9,7 +9,7 @@ from itertools import pairwise
 from flint import arb, fmpq
 
 from exactipm.workbench.logarithms import log10
-from exactipm.workbench.pages.bounds import envelope
+from exactipm.workbench.pages.bounds import envelope, has_rate
 from exactipm.workbench.pages.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Series, chart
 from exactipm.workbench.pages.markup import figure
 from exactipm.workbench.pages.replayed import Leg, Sample
@@ -53,7 +53,7 @@ def gap(legs: Sequence[Leg]) -> str:
     notes = [] if bound.known or len(legs[-1].gaps) < 2 else ["No envelope is proved for this method here."]
     notes += ["The last step reaches a gap of exactly 0, which is not drawn."] * (legs[-1].gaps[-1] is None)
     notes += [f"The solver started over, so there are {len(legs)} runs."] * (len(legs) > 1)
-    if before := sum(s.kind in (CENTERING, *leg.run.rules.preliminary) for leg in legs for s in leg.samples):
+    if before := sum(s.kind in (CENTERING, *leg.run.method.uncounted) for leg in legs for s in leg.samples):
         notes.append(f"Steps outside the iteration count: {before}.")
     return figure(
         "The gap and its envelope", chart(series, ("iteration", "count"), ("gap", "log")), " ".join(notes)
@@ -65,7 +65,7 @@ def decrease(legs: Sequence[Leg]) -> str:
         return None if digits is None else math.log10(digits * math.log2(10))
 
     def promised(leg: Leg) -> list[float | None]:
-        line = envelope(leg.run) if leg.run.rules.rate() is not None else None
+        line = envelope(leg.run) if has_rate(leg.run) else None
         return [] if line is None else [in_bits(line[1])] * len(_falls(leg))
 
     series = [

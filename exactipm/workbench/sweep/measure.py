@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from typing import Any
 
 from exactipm import __version__
@@ -14,16 +13,14 @@ from exactipm.workbench.sweep.rows import COLUMNS, OUT_OF_TIME, Row
 from proofs_checks.audit.embedding import conditions, input_size
 from proofs_checks.exact.errors import CheckError, InputError
 from proofs_checks.exact.numbers import power_of_two
-
-# The precision of ball arithmetic is global to a process, so two runs in threads would disturb each other.
-_ONE_AT_A_TIME = threading.Lock()
+from proofs_checks.exact.precision import exclusive
 
 
 def measure(case: Case) -> Row:
     if case.key.version != __version__:
         raise InputError(f"a worker has exactipm {__version__}, but this sweep is of {case.key.version}")
     try:
-        with _ONE_AT_A_TIME:
+        with exclusive():  # one run at a time in a process, so that none spends its time limit waiting
             return _row(case)
     except InputError as error:
         raise InputError(f"{case.key}: {error}") from None
@@ -49,7 +46,10 @@ def _row(case: Case) -> Row:
     cells |= {"status": result.status, "failed": count("failed"), "undecided": count("undecided")}
     if (job := attempt.job) is not None:
         run = job.run
-        cells |= {"input_n": len(conditions(job.problem).q), "input_L": input_size(job.problem).L}
+        cells |= {
+            "input_n": len(conditions(job.problem).q) if run.system.monotone else run.n,
+            "input_L": input_size(job.problem).L,
+        }
         cells |= {"n": run.n, "L": result.L, "L_H": result.L_H}
     if job is not None and not out_of_time:  # then how far it got says more about the machine than the method
         target, last = power_of_two(-run.system.size.L), log10(run.point.g)
@@ -57,7 +57,7 @@ def _row(case: Case) -> Row:
             notes.append(f"{earlier} iterations came before a restart")
         cells |= {
             "iterations": result.iterations,
-            "iterations_to_L": next((k for k, gap in enumerate(run.gaps) if gap <= target), None),
+            "iterations_to_L": next((k for k, gap in enumerate(run.recorded_gaps) if gap <= target), None),
             "bound": result.iteration_bound,
             "gap_bits": None if last is None else round(-last * math.log2(10), 1),
             "start_bits": run.start.bits,

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from hashlib import sha256
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from flint import fmpq
 
 from exactipm import __version__
 from exactipm.attempt import make_job
+from exactipm.loading import Sources, loaded_once
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from exactipm.workbench.families import checked_bits, generate
@@ -48,18 +50,21 @@ class Case:
     key: Key
     given: Mapping[str, Any]
     parameters: Mapping[str, str]
+    sources: Sources = ()
 
     @property
     def options(self) -> Options:
         """Each time anew, with a clock that starts then."""
-        return replace(_options(self.given, self.parameters), method=self.key.method)
+        return replace(
+            _options(self.given, self.parameters), method=loaded_once(self.sources).method(self.key.method)
+        )
 
     def job(self, options: Options) -> Job:
         key = self.key
         problem = generate(key.family, key.size, bits=key.bits, seed=key.seed)
-        job = make_job(problem, options, [])
+        job = make_job(problem, options, claims := loaded_once(self.sources).claims)
         if self.given.get("gap") == TO_L:
-            job = make_job(problem, replace(options, gap=power_of_two(-(job.result().L or 0))), [])
+            job = make_job(problem, replace(options, gap=power_of_two(-(job.result().L or 0))), claims)
         return job
 
 
@@ -102,6 +107,7 @@ def plan(
     methods: Sequence[str],
     given: Mapping[str, Any],
     parameters: Mapping[str, str],
+    sources: Sources = (),
 ) -> list[Case]:
     """Every case, in the table's order. Whatever can be refused before a run is refused here.
 
@@ -116,8 +122,10 @@ def plan(
         is_lp = generate(family, members[0][0], bits=members[0][1]).kind == "lp"
         methods = ["predictor-corrector" if is_lp else "zhang-tapia"]
     options = _described(given, parameters)
+    if sources:  # a table is not resumed with a file that has changed
+        options += f" load={sha256(repr([text for _, text in sources]).encode()).hexdigest()[:12]}"
     cases = [
-        Case(Key(family, *member, method, options, __version__), given, parameters)
+        Case(Key(family, *member, method, options, __version__), given, parameters, sources)
         for member, method in product(members, sorted(set(methods)))
     ]
     for case in cases[: len(set(methods))]:

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from flint import fmpq
 
 from proofs_checks.answers.problem import Numbers, Problem, Program
 from proofs_checks.audit.curved import foundations
-from proofs_checks.audit.curved.views import CurvedDirectionView, CurvedPointView, CurvedStepView, Triple
+from proofs_checks.audit.curved.views import CurvedDirection, CurvedStep, Triple, curved_iterate
 from proofs_checks.audit.embedding import Recipe
-from proofs_checks.audit.record import Point, Step
-from proofs_checks.audit.rules import Rules, Settings
-from proofs_checks.audit.run import Run, decide
+from proofs_checks.audit.method import Method
+from proofs_checks.audit.record import Place, Point, Step
+from proofs_checks.audit.run import Run, Settings, decide
+from proofs_checks.audit.run_view import Summary
 from proofs_checks.audit.system import System
-from proofs_checks.audit.views import Rung
+from proofs_checks.audit.views import IterateView
 from proofs_checks.convex.certificate import Convexity
 from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.errors import InputError
-from proofs_checks.exact.numbers import ZERO, floor_log2, power_of_two
+from proofs_checks.exact.numbers import floor_log2
+from proofs_checks.exact.precision import Rung
 from proofs_checks.exact.scalars import Undecided
+
+_CRAWL, _SHORT = 24, fmpq(1, 8)
+
+
+def crawls(lengths: Sequence[fmpq]) -> bool:
+    """Whether a run with these step lengths may start over from the central path."""
+    return len(lengths) >= _CRAWL and all(alpha < _SHORT for alpha in lengths[-_CRAWL:])
 
 
 @dataclass(frozen=True)
@@ -34,28 +43,38 @@ class ConvexRecipe(Recipe):
     restarted: bool = False  # a later run of the same trace need not begin at the problem's own start
 
 
-def require_convex_method(rules: type[Rules]) -> None:
-    if not rules.curved:
+def require_convex_method(method: Method) -> None:
+    if not method.convex:
         raise InputError(
-            f"{rules.name} is a method for LP, QP and LCP; a convex program needs g-pdpr, pdpr or pda"
+            f"{method.name} is a method for LP, QP and LCP; a convex program needs g-pdpr, pdpr or pda"
         )
 
 
+class _Shape:
+    """What a run reads of its system."""
+
+    is_skew, first_residual, free, homogenizer = False, None, 0, None
+
+    def __init__(self, form: StandardForm) -> None:
+        self.n, self.size = form.n, form.size
+
+
 class ConvexRun(Run):
-    """`system` is the standard form, and `gaps` and `history` have the gaps of the recorded s."""
+    """`form` is the standard form, and `history` has the gaps of the recorded s."""
 
     recipe: ConvexRecipe
+    foundations = foundations
 
     def __init__(
         self,
         problem: Problem,
         recipe: ConvexRecipe,
-        rules: type[Rules],
+        method: Method,
         parameters: Mapping[str, Any],
         settings: Settings,
     ) -> None:
         assert isinstance(problem, Program)
-        require_convex_method(rules)
+        require_convex_method(method)
         self.form, self.convexity = (
             StandardForm(recipe.convexity.region(problem), recipe.floors),
             recipe.convexity,
@@ -68,31 +87,26 @@ class ConvexRun(Run):
             raise InputError("the start does not fit the standard form")
         if given is not None and (tuple(start.x), tuple(start.y)) != (given.x, given.y or ()):
             raise InputError("the start is not the problem's own")
+        if given is not None and given.s is not None:
+            raise InputError("the start of a convex program has no s, which follows from x and y")
         if start.least <= 0 or self.form.A.times(list(start.x)) != self.form.b:
             raise InputError("the start is not strictly feasible")
-        super().__init__(problem, recipe, rules, parameters, settings)
+        super().__init__(problem, recipe, method, parameters, settings)
         self.convexity.check(problem, self.form.user_point(list(start.x)))
         try:
-            found = decide(self.rungs(), lambda rung: foundations.feasible(self.point_view(start, rung)))
+            found = decide(self.rungs(), lambda rung: foundations.is_feasible(self.iterate(start, rung)))
         except Undecided as reason:
             raise InputError(f"the start is not known to be strictly feasible: {reason}") from None
-        if not found.truth:
+        if not found.known:
             raise InputError(f"the start is not strictly feasible: {found}")
 
-    def _embed(self, problem: Problem, recipe: Recipe) -> tuple[System, Point]:
-        return cast(System, self.form), cast(
-            ConvexRecipe, recipe
-        ).start  # rules read only its n, size and is_skew
+    def _embed(self) -> tuple[System, Point]:
+        return cast(System, _Shape(self.form)), self.recipe.start
 
     @property
     def is_below_threshold(self) -> bool:
         """There is no gap at which rounding is sure to work."""
         return False
-
-    @property
-    def tolerance(self) -> fmpq:
-        """The relative error allowed in a recorded direction."""
-        return ZERO if self.is_exact else power_of_two(-self.settings.guard_bits)
 
     def rungs(self, step: Step | None = None) -> Iterable[Rung]:
         """Precision follows the spread of the iterate's entries, which is what cancels in s and in (18)."""
@@ -102,17 +116,17 @@ class ConvexRun(Run):
         rungs = [Rung(first << k) for k in range(4)]
         return [*rungs, Rung(rungs[-1].precision, exact=True)]
 
-    def point_view(self, point: Point, rung: Rung) -> CurvedPointView:
-        if (rung, "point") not in point.views:
-            point.views[rung, "point"] = CurvedPointView(cast(Triple, point), rung, self)
-        return point.views[rung, "point"]
+    def _summary(self, step: Step) -> Summary:
+        return replace(super()._summary(step), point=step.after)
 
-    def direction_view(self, point: Point, rung: Rung) -> CurvedDirectionView:
-        if (rung, "direction") not in point.views:
-            point.views[rung, "direction"] = CurvedDirectionView(self.point_view(point, rung))
-        return point.views[rung, "direction"]
+    def _iterate(self, point: Point, rung: Rung, place: Place) -> IterateView:
+        return curved_iterate(cast(Triple, point), self, rung, place)
 
-    def view(self, step: Step, rung: Rung) -> CurvedStepView:
-        if rung not in step.views:
-            step.views[rung] = CurvedStepView(step, self.direction_view(step.before, rung))
-        return step.views[rung]
+    def direction_view(self, iterate: IterateView, *_: Any) -> CurvedDirection:
+        """The affine-scaling direction, which the view finds for itself."""
+        if (key := (iterate.rung, "direction")) not in (known := iterate.point.views):
+            known[key] = CurvedDirection.at(iterate)
+        return known[key]
+
+    def _step_view(self, step: Step, iterate: IterateView, known: dict[str, Any]) -> CurvedStep:
+        return CurvedStep(self.direction_view(iterate), direction=step.direction, **known)

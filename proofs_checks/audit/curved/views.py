@@ -6,23 +6,27 @@ approximations. No claim relies on them: a view computes s = ∇f(x) − Aᵀy a
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 from flint import fmpq
 
-from proofs_checks.audit.record import Direction, Point, Step
-from proofs_checks.audit.views import DirectionView, PointView, Rung, StepView
+from proofs_checks.audit.calling import doubt
+from proofs_checks.audit.number import Number, bare, number
+from proofs_checks.audit.record import Direction, Place, Point
+from proofs_checks.audit.step_view import StepView
+from proofs_checks.audit.vector import Numbers, entries, numbers
+from proofs_checks.audit.views import DirectionView, IterateView
 from proofs_checks.convex.curvature import along, is_monotone
-from proofs_checks.convex.derivatives import Hessian, Jet
+from proofs_checks.convex.derivatives import Hessian, Undefined
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ZERO
-from proofs_checks.exact.scalars import Scalar, Undecided, is_positive, minimum
+from proofs_checks.exact.precision import Rung
+from proofs_checks.exact.scalars import Undecided
 from proofs_checks.exact.vectors import Vector
-
-if TYPE_CHECKING:
-    from proofs_checks.audit.curved.run import ConvexRun
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,103 +46,69 @@ class TripleDirection(Direction):
         return self.tolerance
 
 
-def _deviation_squared(f: Array) -> Scalar:
-    deviation = f * len(f) / f.sum() - 1
-    return deviation.dot(deviation)
+@contextmanager
+def _doubting() -> Iterator[None]:
+    try:
+        yield
+    except (Undecided, Undefined) as reason:
+        raise doubt(str(reason)) from None
 
 
-class CurvedPointView(PointView):
-    """Here s, f, g, mu, f_min and f_max are the true ones, so they are balls except on the exact rung."""
-
-    point: Triple
-    run: ConvexRun
-
-    def __init__(self, point: Triple, rung: Rung, run: ConvexRun) -> None:
-        self.point, self.rung, self.run, self.n, self.form = point, rung, run, point.n, run.form
-        self.y = point.y.array(rung.exact)
-        self.jet: Jet = self.form.jet(self.x.items)
-        self.s = self.form.slack(self.jet, self.y.items)
-        self.f = self.x * self.s
-        self.g = self.f.sum()
-        self.mu = self.g / self.n
-
-    @property
-    def f_min(self) -> Scalar:
-        return self.f.min()
-
-    @property
-    def f_max(self) -> Scalar:
-        return self.f.max()
-
-    @cached_property
-    def deviation_squared(self) -> Scalar:
-        return _deviation_squared(self.f)
+def _slack(run: Any, x: Array, y: Array) -> Numbers:
+    with _doubting():
+        return numbers(run.form.slack(run.form.jet(x.items), y.items))
 
 
-class CurvedDirectionView(CurvedPointView, DirectionView):
+def curved_iterate(point: Triple, run: Any, rung: Rung, place: Place) -> IterateView:
+    """Here s, f and g are the true ones, so they are balls except on the exact rung."""
+    s = _slack(run, point.x.array(rung.exact), point.y.array(rung.exact))
+    return IterateView.of(point, run, rung, place, s=s, y=Numbers(point.y))
+
+
+class CurvedDirection(DirectionView):
     """An iterate with the solution dx, dy, ds of Monteiro and Wright (18)."""
 
-    run: ConvexRun
+    point: Triple
+    y: Numbers
+    dy: Numbers
+    _hessian: Hessian
+    _reached: dict[fmpq, Numbers]
 
-    def __init__(self, view: CurvedPointView) -> None:
-        self.__dict__.update(view.__dict__)
-        self.sigma, self.error = ZERO, ZERO
-        self.hessian: Hessian = self.form.jet(self.x.items, second=True).hessian
-        self.dx, self.dy = self.form.newton(self.hessian, self.s / self.x, -self.s)
-        self.ds = -self.s - self.s * self.dx / self.x
-        self._reached: dict[fmpq, Array] = {}
-
-    @cached_property
-    def dx_ds(self) -> Scalar:
-        return along(self.hessian, self.dx.items)
-
-    @cached_property
-    def pi_norm_squared(self) -> Scalar:
-        return self.pi.dot(self.pi)
+    @classmethod
+    def at(cls, iterate: IterateView) -> CurvedDirection:
+        form, x, s = iterate._run.form, entries(iterate.x), entries(iterate.s)
+        with _doubting():
+            hessian = form.jet(x.items, second=True).hessian
+            dx, dy = form.newton(hessian, s / x, -s)
+        known = {"dx": numbers(dx), "dy": numbers(dy), "ds": numbers(-s - s * dx / x), "rhs": -iterate.f}
+        return cls(iterate, sigma=Number(ZERO), share=Number(ZERO), _hessian=hessian, _reached={}, **known)
 
     @cached_property
-    def f_dot_pi(self) -> Scalar:
-        return self.f.dot(self.pi)
+    def dx_ds(self) -> Number:
+        return number(along(self._hessian, entries(self.dx).items))
 
-    def gap_at(self, a: Scalar) -> Scalar:
+    def gap_at(self, a: Any) -> Number:
         return (self.x + self.dx * a).dot(self.s_at(a))
 
     @cached_property
     def is_monotone(self) -> bool:
         """Whether it is certain that ∇²f(x) is semidefinite on the null space of A."""
-        return self.run.convexity.proved or is_monotone(self.form, self.hessian)
+        return self._run.convexity.proved or is_monotone(self._run.form, self._hessian)
 
-    def s_at(self, a: Scalar) -> Array:
+    def s_at(self, a: Any) -> Numbers:
         """The curved s(a) of (52)."""
-        if isinstance(a, fmpq) and a in self._reached:
-            return self._reached[a]
-        s = self.form.slack(self.form.jet((self.x + self.dx * a).items), (self.y + self.dy * a).items)
-        return self._reached.setdefault(a, s) if isinstance(a, fmpq) else s
+        if isinstance(key := bare(a), fmpq) and key in self._reached:
+            return self._reached[key]
+        if not (x := self.x + self.dx * a).min() > 0:
+            raise doubt("s(α) does not exist outside the interior", undefined=True)
+        s = _slack(self._run, entries(x), entries(self.y + self.dy * a))
+        return self._reached.setdefault(key, s) if isinstance(key, fmpq) else s
 
 
-class CurvedStepView(CurvedDirectionView, StepView):
-    run: ConvexRun
+class CurvedStep(CurvedDirection, StepView):
+    _noun = "a step"
     direction: TripleDirection
 
-    def __init__(self, step: Step, view: CurvedDirectionView) -> None:
-        assert isinstance(step.direction, TripleDirection)
-        self.__dict__.update(view.__dict__)
-        self.step, self.kind, self.alpha, self.direction = step, step.kind, step.alpha, step.direction
-
-    @property
-    def after(self) -> CurvedPointView:
-        return self.run.point_view(self.step.after, self.rung)
-
     @cached_property
-    def s_new(self) -> Array:
-        if not is_positive(self.x_new.min()):
-            raise Undecided("s(α) does not exist outside the interior")
+    def s_new(self) -> Numbers:
         return self.s_at(self.alpha)
-
-    @cached_property
-    def new_deviation_squared(self) -> Scalar:
-        return _deviation_squared(self.f_new)
-
-    @cached_property
-    def least_new(self) -> Scalar:
-        return minimum(self.x_new.min(), self.s_new.min())

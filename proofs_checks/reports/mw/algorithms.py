@@ -1,5 +1,6 @@
-"""The rules of Algorithms PDA, PDPR and G-PDPR of Monteiro and Wright, for straight and curved steps alike.
+"""Algorithms PDA, PDPR and G-PDPR, for straight and curved steps alike.
 
+All take the affine-scaling direction (σ = 0), and bend the step in s so that s = ∇f(x) − Aᵀy keeps holding.
 A step's `choices` say what the method did: the first `trial` length and the number of `backtracks`; the
 `phase` and `gamma`; and, where γ has just grown, the length that was `tried` and the test that it `missed`.
 """
@@ -7,226 +8,163 @@ A step's `choices` say what the method did: the first `trial` length and the num
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import ClassVar
+from functools import partial
+from typing import Any
 
 from flint import fmpq
 
-from proofs_checks.audit.conditions import Condition, all_of, at_least, at_most, equal, fact
-from proofs_checks.audit.record import Point, Step
-from proofs_checks.audit.rules import Length, Rules
-from proofs_checks.audit.views import DirectionView, PointView, StepView
-from proofs_checks.exact.arrays import Array
-from proofs_checks.exact.errors import CheckError, require
-from proofs_checks.exact.numbers import ONE, ZERO, power_of_two
-from proofs_checks.exact.powers import power
-from proofs_checks.exact.scalars import Scalar, Undecided, is_positive, log, minimum
+from proofs_checks.audit.conditions import Condition, all_of, at_least, at_most, fact, holds
+from proofs_checks.audit.method import Parameter, method
+from proofs_checks.audit.number import Number
+from proofs_checks.audit.planning import Move, NoStep, Planner
+from proofs_checks.audit.step_view import StepView
+from proofs_checks.audit.vector import Numbers, log, minimum
+from proofs_checks.audit.views import DirectionView, IterateView
 
 APPROACH = "approach"  # a PDPR step towards a point where PDA may start, outside the iteration count
 MOST_BACKTRACKS = 2000
-TESTS = (109, 108, 110)  # the conditions that keep phase 2 going, in the order in which they are tried
+QUARTER = fmpq(1, 4)
 
 
-def holds(condition: Condition) -> bool:
-    if condition.truth is None:
-        raise Undecided(str(condition))
-    return condition.truth
-
-
-def choice(step: StepView, name: str) -> fmpq:
-    if name not in step.step.choices:
-        raise CheckError(f'a step of {step.run.rules.name} does not record its "{name}"')
-    return step.step.choices[name]
-
-
-def backtracks(step: StepView) -> int:
-    m = choice(step, "backtracks")
-    require(m.denominator == 1 and 0 <= m <= MOST_BACKTRACKS, "a step has an impossible number of backtracks")
-    return int(m)
-
-
-def products_at(view: DirectionView, a: fmpq) -> Array | None:
+def products_at(d: DirectionView, a: Any) -> Numbers | None:
     """The products xᵢ(a)·sᵢ(a), or None if x(a) or s(a) is not positive."""
-    x = view.x + view.dx * a
-    if not is_positive(x.min()):
+    if not (x := d.x + d.dx * a).min() > 0:
         return None
-    s = view.s_at(a)
-    return x * s if is_positive(s.min()) else None
+    return x * s if (s := d.s_at(a)).min() > 0 else None
+
+
+def armijo(z: IterateView, f: Numbers | None, a: Any) -> Condition:
+    """(98), for the products f after a step of length a."""
+    if f is None:
+        return fact(False, "x(α) and s(α) are positive")
+    q, c = z.parameters["q"], z.parameters["c"]
+    return at_most(q * log(f.sum() / z.g) - log(f / z.f).sum(), -c * a * (q - z.n), "the change in φ_q")
+
+
+def _backtracked(z: Planner, d: DirectionView, trial: Number) -> Number:
+    for m in range(MOST_BACKTRACKS + 1):
+        if holds(armijo(z, products_at(d, alpha := trial / z.parameters["beta"] ** m), alpha)):
+            z.note(backtracks=m)
+            return alpha
+    raise NoStep(f"Armijo's rule found no step in {MOST_BACKTRACKS} backtracks")
+
+
+def _pdpr_length(z: Planner, d: DirectionView) -> Number:
+    return _backtracked(z, d, z.near(z.parameters["tau"] * d.alpha_hat, name="trial"))
+
+
+def may_enter(z: IterateView, gamma: Number) -> Condition:
+    """(83) and (84), raised to the fourth power."""
+    ratio = 2 * gamma / z.parameters["eta"]
+    centered = at_least(z.f_min**4, ratio * z.g**5, "(83)")
+    return all_of([centered, at_most(ratio * z.g ** (1 - 4 * z.parameters["eta"]), 1, "(84)")])
+
+
+def gamma_at(z: IterateView) -> Number:
+    return z.parameters["gamma"] * 10 ** z.state.get("misses", 0)
 
 
 class Local:
-    """The constants δ and τ of Theorem 4.5, which the iterate `entry` fixes, and the tests that use them."""
+    """The constants δ and τ of Theorem 4.5, which the iterate `entry` fixes, and the tests of phase 2."""
 
-    def __init__(self, rules: TwoPhases, entry: PointView) -> None:
-        self.entry, self.nu, self.eta, self.exponent = entry, rules.nu, rules.eta, 1 - 4 * rules.eta
-        self.tau = power(entry.g, -self.exponent)
-        self.delta = power(2 * rules.gamma / rules.eta / self.tau, fmpq(1, 4))
+    def __init__(self, entry: IterateView) -> None:
+        self.entry, self.nu, self.eta = entry, entry.parameters["nu"], entry.parameters["eta"]
+        self.tau = entry.g ** (4 * self.eta - 1)
+        self.delta = (2 * gamma_at(entry) / self.eta / self.tau) ** QUARTER
 
-    def E(self, view: PointView) -> Scalar:
+    def E(self, z: IterateView) -> Number:
         """γ·g^(1−4η)/(ηδ⁴), which is 1/2 at the entry."""
-        return power(ONE if view.point is self.entry.point else view.g / self.entry.g, self.exponent) / 2
+        return (
+            Number(2 * QUARTER)
+            if z.point is self.entry.point
+            else (z.g / self.entry.g) ** (1 - 4 * self.eta) / 2
+        )
 
-    def length(self, view: DirectionView) -> Length:
-        """(86). It is scaled by what it holds back of α̂, so that fast convergence survives rounding."""
-        short = minimum(fmpq(2, 3), self.tau * power(view.g, self.nu))
-        ideal = (1 - short) * view.alpha_hat
-        return Length(ideal, ideal * short)
+    def held_back(self, z: IterateView) -> Number:
+        """The share of α̂ that the step (86) does not take."""
+        return minimum(fmpq(2, 3), self.tau * z.g**self.nu)
 
-    def membership(self, f: Array | None) -> Condition:
+    def membership(self, f: Numbers | None) -> Condition:
         """That a point with these products is in N₄(δ, η, 2γ). Its last condition is g ≤ the entry's gap."""
         if f is None:
             return fact(False, "x(α) and s(α) are positive")
-        g = f.sum()
-        least = at_least(f.min(), self.delta * power(g, 1 + self.eta), "f_min against δ·g^(1+η)")
-        return all_of([least, at_most(g, minimum(1, self.entry.g), "the gap in N₄")])
+        least = at_least(f.min(), self.delta * f.sum() ** (1 + self.eta), "f_min against δ·g^(1+η)")
+        return all_of([least, at_most(f.sum(), minimum(1, self.entry.g), "the gap in N₄")])
 
-    def test(self, number: int, view: DirectionView, a: fmpq) -> Condition:
-        if number == 109:
-            return at_most(abs(view.alpha_hat - 1), self.E(view), "|α̂ − 1|")
-        f = products_at(view, a)
-        if number == 108 or f is None:
-            return self.membership(f)
-        return at_most(f.sum(), fmpq(31, 9) * self.tau * power(view.g, 1 + self.nu), "g(α)")
-
-
-class PDPR(Rules):
-    """§5: affine scaling, with Armijo's rule (98) on the potential φ_q."""
-
-    name = "pdpr"
-    source = "Monteiro, Wright"
-    curved = True
-    widest: ClassVar[fmpq | None] = None  # the bound on q − n
-
-    def configure(self, start: Point) -> None:
-        n, widest = self.n, self.widest
-        if widest is None:
-            self.q = self.number("q", n + ONE, lambda q: q > n, f"q > n = {n}")
-        else:
-            self.q = self.number(
-                "q", n + widest / 2, lambda q: 0 < q - n < widest, f"n < q < n + 1/4, n = {n}"
-            )
-        self.c = self.number("c", fmpq(1, 10), lambda c: 0 < c < 1, "0 < c < 1")
-        self.beta = self.number("beta", fmpq(2), lambda beta: beta > 1, "β > 1")
-        self.tau = self.number("tau", fmpq(9, 10), lambda tau: 3 * tau >= 1, "τₖ ≥ 1/3")
-
-    def potential(self, f: Array) -> Scalar:
-        """φ_q at a point with these products."""
-        return self.q * log(f.sum()) - f.map(log).sum()
-
-    def armijo(self, view: DirectionView, f: Array | None, a: fmpq) -> Condition:
-        """(98), for the products f after a step of length a."""
-        if f is None:
-            return fact(False, "x(α) and s(α) are positive")
-        change = self.q * log(f.sum() / view.g) - (f / view.f).map(log).sum()
-        return at_most(change, -self.c * a * (self.q - self.n), "the change in φ_q")
-
-    def first_trial(self, view: DirectionView) -> Length:
-        """τₖα̂."""
-        return Length(self.tau * view.alpha_hat, self.tau * view.alpha_hat)
-
-    def searches(self, step: StepView) -> bool:
-        """Whether Armijo's rule chose this step."""
-        return True
-
-    def trial_length(self, step: StepView) -> Length:
-        return self.first_trial(step)
-
-    def follows(self, step: StepView) -> Iterator[Condition]:
-        yield equal(step.sigma, 0, "σ")
-        yield equal(step.alpha * self.beta ** backtracks(step), choice(step, "trial"), "the first trial")
-        yield fact(self.searches(step) or not backtracks(step), "PDA does not backtrack")
-        yield fact(set(step.step.choices) == self.recorded(step), "the step records the method's choices")
-
-    def recorded(self, step: StepView) -> set[str]:
-        return {"trial", "backtracks"}
-
-    def length(self, step: StepView) -> Length:
-        shrink = self.beta ** backtracks(step)
-        return Length(*(value / shrink for value in self.trial_length(step)))
-
-    def keeps(self, step: StepView) -> Iterator[Condition]:
-        if self.searches(step):
-            yield self.armijo(step, step.after.f, step.alpha)
+    def missed(self, d: DirectionView, a: Number) -> int | None:
+        """The first of the tests (109), (108) and (110) that the step fails."""
+        if not abs(d.alpha_hat - 1) <= self.E(d):
+            return 109
+        if (f := products_at(d, a)) is None or not holds(self.membership(f)):
+            return 108
+        return None if f.sum() <= fmpq(31, 9) * self.tau * d.g ** (1 + self.nu) else 110
 
 
-class TwoPhases(PDPR):
+def _two_phases(z: Planner, *, searches: bool) -> Move:
     """PDPR until (83) and (84) hold, then the step (86) until a test fails and γ grows tenfold."""
-
-    superlinear = True
-    widest = fmpq(1, 4)
-
-    def configure(self, start: Point) -> None:
-        super().configure(start)
-        self.nu = nu = self.number("nu", fmpq(1, 2), lambda nu: 0 < nu < 1, "0 < ν < 1")
-        self.eta = self.number("eta", (1 - nu) / 8, lambda eta: 0 < 4 * eta < 1 - nu, "0 < η < (1 − ν)/4")
-        self.gamma = self.number("gamma", self.eta, lambda gamma: gamma >= self.eta, "γ₀ ≥ η")
-        self._entry: Point | None = None  # where phase 2 began, while it lasts
-
-    def record(self, step: Step) -> None:
-        self.gamma = step.choices.get("gamma", self.gamma)
-        self._entry = (self._entry or step.before) if step.choices.get("phase") == 2 else None
-
-    def may_enter(self, view: PointView) -> Condition:
-        """(83) and (84), raised to the fourth power."""
-        ratio = 2 * self.gamma / self.eta
-        centered = at_least(power(view.f_min, fmpq(4)), ratio * power(view.g, fmpq(5)), "(83)")
-        return all_of([centered, at_most(ratio * power(view.g, 1 - 4 * self.eta), 1, "(84)")])
-
-    def local(self, view: DirectionView) -> Local | None:
-        """The constants of phase 2 at the run's latest iterate, or None in phase 1."""
-        if self._entry is not None:
-            return Local(self, view.run.point_view(self._entry, view.rung))
-        return Local(self, view) if holds(self.may_enter(view)) else None
-
-    def in_phase_two(self, step: StepView) -> Local | None:
-        return self.local(step) if choice(step, "phase") == 2 else None
-
-    def kind_in(self, phase: int) -> str:
-        return self.kinds[0]
-
-    def trial_length(self, step: StepView) -> Length:
-        local = self.in_phase_two(step)
-        return self.first_trial(step) if local is None else local.length(step)
-
-    def recorded(self, step: StepView) -> set[str]:
-        missed = {"missed", "tried"} if "missed" in step.step.choices else set()
-        return super().recorded(step) | {"phase", "gamma"} | missed
-
-    def follows(self, step: StepView) -> Iterator[Condition]:
-        yield from super().follows(step)
-        local, missed = self.local(step), step.step.choices.get("missed", ZERO)
-        phase = 1 if local is None or missed else 2
-        yield equal(choice(step, "phase"), phase, "the phase")
-        yield fact(step.kind == self.kind_in(phase), f"a step of phase {phase} is a {self.kind_in(phase)}")
-        yield equal(choice(step, "gamma"), self.gamma * (10 if missed else 1), "γ")
-        if "missed" not in step.step.choices:
-            return
-        yield fact(local is not None and missed in TESTS, "only a test of phase 2 can be missed")
-        if local is not None and missed in TESTS:
-            (ideal, scale), tried = local.length(step), choice(step, "tried")
-            tolerance = scale * power_of_two(-step.run.settings.guard_bits)
-            yield at_most(abs(tried - ideal), tolerance, "the distance of the length tried from (86)")
-            yield fact(not holds(local.test(int(missed), step, tried)), f"({missed}) was missed")
-
-    def keeps(self, step: StepView) -> Iterator[Condition]:
-        yield from super().keeps(step)
-        if not backtracks(step) and (local := self.in_phase_two(step)) is not None:
-            yield local.membership(step.after.f)
+    d, gamma, misses = z.solve(-z.f), gamma_at(z), z.state.get("misses", 0)
+    entry = z.state.get("entry") or z
+    if entry is not z or holds(may_enter(z, gamma)):
+        local = Local(entry)
+        ideal = (1 - local.held_back(z)) * d.alpha_hat
+        tried = z.near(ideal, ideal * local.held_back(z), "tried", "trial")
+        if (missed := local.missed(d, tried)) is None:
+            z.note(phase=2, gamma=gamma, tried=None, trial=tried, backtracks=0)
+            return z.move(d, _backtracked(z, d, tried) if searches else tried, entry=entry)
+        z.note(missed=missed)
+        gamma, misses = 10 * gamma, misses + 1
+    z.note(phase=1, gamma=gamma)
+    move = z.move(d, _pdpr_length(z, d), entry=None, misses=misses)
+    return move if searches else move.called(APPROACH)
 
 
-class GlobalPDPR(TwoPhases):
-    """Algorithm G-PDPR: every step of both phases obeys Armijo's rule."""
+def is_searched(step: StepView) -> bool:
+    """Whether Armijo's rule chose this step."""
+    return step.kind == APPROACH or step.run.record.method.name != "pda"
 
-    name = "g-pdpr"
+
+def _keeps(step: StepView) -> Iterator[Condition]:
+    if is_searched(step):
+        yield armijo(step, step.after.f, step.alpha)
+    if step.choices.get("phase") == 2 and step.choices.get("backtracks") == 0:
+        yield Local(step.state.get("entry") or step).membership(step.after.f)
 
 
-class PDA(TwoPhases):
-    """Theorem 4.5 (ii). Only the steps (86) are its iterations, and they are taken without a line search."""
+_SEARCH = {
+    "c": Parameter(fmpq(1, 10), "0 < c < 1", between=(0, 1)),
+    "beta": Parameter(2, "β > 1", lambda beta, z: beta > 1),
+    "tau": Parameter(fmpq(9, 10), "τₖ ≥ 1/3", lambda tau, z: 3 * tau >= 1),
+}
+_PHASES = {
+    "q": Parameter(lambda z: z.n + QUARTER / 2, "n < q < n + 1/4", lambda q, z: 0 < q - z.n < QUARTER),
+    **_SEARCH,
+    "nu": Parameter(2 * QUARTER, "0 < ν < 1", between=(0, 1)),
+    "eta": Parameter(
+        lambda z: (1 - z.parameters["nu"]) / 8,
+        "0 < η < (1 − ν)/4",
+        lambda eta, z: 0 < 4 * eta < 1 - z.parameters["nu"],
+    ),
+    "gamma": Parameter(
+        lambda z: z.parameters["eta"], "γ₀ ≥ η", lambda gamma, z: gamma >= z.parameters["eta"]
+    ),
+}
+mw_method = partial(method, keeps=_keeps, convex=True, source="Monteiro, Wright")
 
-    name = "pda"
-    preliminary = (APPROACH,)
 
-    def kind_in(self, phase: int) -> str:
-        return APPROACH if phase == 1 else self.kinds[0]
+@mw_method("pdpr", parameters={"q": Parameter(lambda z: z.n + 1, "q > n", lambda q, z: q > z.n), **_SEARCH})
+def pdpr(z: Planner) -> Move:
+    """Affine scaling, with Armijo's rule (98) on the potential φ_q. It converges from any start (Theorem 5.1)."""
+    d = z.solve(-z.f)
+    return z.move(d, _pdpr_length(z, d))
 
-    def searches(self, step: StepView) -> bool:
-        return step.kind == APPROACH
+
+@mw_method("g-pdpr", parameters=_PHASES, superlinear=True)
+def g_pdpr(z: Planner) -> Move:
+    """PDPR and then the step (86), which has Q-order 1 + ν. Every step obeys Armijo's rule (Theorem 5.4)."""
+    return _two_phases(z, searches=True)
+
+
+@mw_method("pda", parameters=_PHASES, superlinear=True, uncounted=APPROACH)
+def pda(z: Planner) -> Move:
+    """Only the steps (86) are its iterations, and they are taken without a line search (Theorem 4.5)."""
+    return _two_phases(z, searches=False)

@@ -11,14 +11,23 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon
-from proofs_checks.audit.conditions import Condition, NotApplicable, at_least, at_most, equal
+from proofs_checks.audit.conditions import (
+    Condition,
+    NotApplicable,
+    at_least,
+    at_most,
+    equal,
+)
 from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.measures import is_strictly_complementary
+from proofs_checks.audit.measures import (
+    is_strictly_complementary,
+)
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.run import Run
+from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.statement import Hypothesis
-from proofs_checks.audit.views import StepView
-from proofs_checks.exact.arrays import Array
+from proofs_checks.audit.step_view import LinearStep, StepView
+from proofs_checks.audit.vector import Numbers, numbers
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import ZERO
@@ -31,7 +40,7 @@ _LARGEST = 300  # pairs; the ranks are found densely
 
 STRICT = Hypothesis(
     "the solution is strictly complementary (Assumption 4)",
-    lambda subject: is_strictly_complementary(getattr(subject, "run", subject).solution),
+    lambda subject: is_strictly_complementary(subject.run.record.solution),
 )
 EXACT = Hypothesis("the directions are exact", lambda step: step.run.settings.arithmetic != "certified")
 NEAR = Hypothesis("g ≤ 1, as in N(δ, η)", lambda step: at_most(step.g, 1))
@@ -56,10 +65,10 @@ def _partition(x: Vector, s: Vector) -> Partition:
     )
 
 
-def _sides(step: StepView, x: Array, s: Array) -> tuple[Array, Array, fmpq]:
+def _sides(step: StepView, x: Numbers, s: Numbers) -> tuple[Numbers, Numbers, fmpq]:
     """The entries (x_N, s_B) that vanish at the solution, the others (s_N, x_B), and r."""
-    B, N, r = _partition(_solution(step.run).x, _solution(step.run).s)
-    return Array([*x.select(N), *s.select(B)]), Array([*s.select(N), *x.select(B)]), r
+    B, N, r = _partition(_solution(step._run).x, _solution(step._run).s)
+    return numbers([*x.select(N), *s.select(B)]), numbers([*s.select(N), *x.select(B)]), r
 
 
 @mw(
@@ -98,8 +107,8 @@ def _in_system(run: Run, x: Vector, s: Vector) -> tuple[Vector, Vector]:
 
 def _ranges(run: Run, point: Point) -> tuple[Matrix, Matrix]:
     """The transposes of U₁ and U₂ in (29), up to the signs of whole columns."""
-    if run.n > _LARGEST:
-        raise NotApplicable(f"ranges are compared for at most {_LARGEST} pairs")
+    if run.n > _LARGEST or run.system.free:
+        raise NotApplicable(f"ranges are compared for at most {_LARGEST} pairs, with no free variable")
     if isinstance(run, ConvexRun):
         rows: list[Row] = [{} for _ in range(run.n)]
         for (i, j), v in run.form.jet(list(point.x), second=True).hessian.items():
@@ -123,9 +132,9 @@ def _ranges(run: Run, point: Point) -> tuple[Matrix, Matrix]:
 
 
 @mw("mw.lemma3.5", source="Monteiro, Wright, Lemmas 3.4, 3.5", kind="run", hypotheses=[SOLVED])
-def lemma3_5(run: Run) -> Iterator[Condition]:
+def lemma3_5(view: RunView) -> Iterator[Condition]:
     """R(U₁) = R(U₂) in (29), for the solution's partition and the Hessian at the last iterate."""
-    U1, U2 = _ranges(run, run.point)
+    U1, U2 = _ranges(view.record, view.record.point)
     both = Matrix(U1.rows + U2.rows, U1.ncols).to_flint().rank()
     yield equal(U1.to_flint().rank(), both, "the rank of U₁ against that of [U₁ U₂]")
     yield equal(U2.to_flint().rank(), both, "the rank of U₂ against that of [U₁ U₂]")
@@ -148,10 +157,10 @@ def _constant_normals(run: Run) -> fmpq_mat:
     each_step=True,
     hypotheses=[SOLVED, STRICT, EXACT],
 )
-def lemma3_6(step: StepView) -> Condition:
+def lemma3_6(step: LinearStep) -> Condition:
     """(Δx_B, Δs_N, Δy) solves the least-squares problem (33): its gradient lies in R(U₂), which is (35).
     core.newton has the constraints (34)."""
-    run, z, d = step.run, _solution(step.run), step.direction
+    run, z, d = step._run, _solution(step._run), step.direction
     x, s, dx, ds = (*_in_system(run, step.point.x, step.point.s), *_in_system(run, d.dx, d.ds))
     B, N, _ = _partition(*_in_system(run, z.x, z.s))
     g, m = [ZERO] * run.n, 0

@@ -18,8 +18,8 @@ def analytic_center(system: System, solution: Point) -> tuple[Array, int]:
     """The (x, s) that maximizes Σ ln over the positive entries of a strictly complementary solution, on
     the face that it lies in, and that face's dimension."""
     n = system.n
-    if n > _LARGEST:
-        raise NotApplicable(f"the center is computed for at most {_LARGEST} pairs")
+    if n > _LARGEST or system.free:
+        raise NotApplicable(f"the center is computed for at most {_LARGEST} pairs, with no free variable")
     u, v = system.swap(solution.x, solution.s)
     basic = [i for i in range(n) if u[i] > 0]
     place = Matrix.of(({i: 1} for i in basic), n)

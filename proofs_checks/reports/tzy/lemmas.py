@@ -1,7 +1,5 @@
-"""Tapia, Zhang and Ye, "On the convergence of the iteration sequence in primal-dual interior-point methods".
-
-The report writes y for s and z for (x, s). z* is the exact solution that rounding found.
-"""
+"""The lemmas and theorems. The report writes y for s and z for (x, s). z* is the exact solution that rounding
+found."""
 
 from __future__ import annotations
 
@@ -9,66 +7,40 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from flint import fmpq
-
-from proofs_checks.audit.conditions import Condition, NotApplicable, above, at_least, at_most, equal
+from proofs_checks.audit.conditions import (
+    Condition,
+    NotApplicable,
+    above,
+    at_least,
+    at_most,
+    equal,
+)
 from proofs_checks.audit.measures import (
     figure,
     hypotheses_at_solution,
     is_strictly_complementary,
-    measuring_view,
 )
+from proofs_checks.audit.number import bare
 from proofs_checks.audit.record import CENTERING, Point
-from proofs_checks.audit.rules import Length
-from proofs_checks.audit.run import Run
+from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.statement import Hypothesis, claim
-from proofs_checks.audit.views import DirectionView, PointView, StepView
-from proofs_checks.exact.arrays import Array
+from proofs_checks.audit.step_view import LinearStep, StepView
+from proofs_checks.audit.vector import Numbers, exp, log, maximum, minimum, numbers
+from proofs_checks.audit.views import IterateView
 from proofs_checks.exact.matrix import Matrix
-from proofs_checks.exact.numbers import power_of_two
-from proofs_checks.exact.scalars import Scalar, exp, log, maximum, minimum
 from proofs_checks.exact.vectors import Vector
-from proofs_checks.reports.band import WideRules, inverse_alpha_Gamma, inverse_alpha_gamma, step_bounds
+from proofs_checks.reports.band import (
+    step_bounds,
+)
 from proofs_checks.reports.common import IN_NEIGHBOURHOOD, LP, SOLVED
+from proofs_checks.reports.tzy.algorithm import tapia_zhang_ye
 from proofs_checks.reports.tzy.center import analytic_center
 
-
-class TapiaZhangYe(WideRules):
-    """Proposition 4.1. By default ρg reaches σ̄ once the gap has fallen by 2^40."""
-
-    name = "tapia-zhang-ye"
-    source = "Tapia, Zhang, Ye"
-    lp_only = True
-    superlinear = True
-
-    def configure(self, start: Point) -> None:
-        super().configure(start)
-        self.rho = self.number("rho", self.sigma_bar * power_of_two(40) / start.g, lambda v: v > 0, "ρ > 0")
-
-    def sigma(self, point: Point) -> fmpq:
-        return min(self.sigma_bar, self.rho * point.g)
-
-    def follows(self, step: StepView) -> Iterator[Condition]:
-        yield equal(step.sigma, self.sigma(step.point), "σ")
-
-    def alpha(self, view: DirectionView) -> Scalar:
-        return 1 / maximum(1, inverse_alpha_gamma(view), inverse_alpha_Gamma(view))
-
-    def length(self, step: StepView) -> Length:
-        return Length.along(step, self.alpha(step))
-
-
-tzy = partial(claim, methods=TapiaZhangYe.name)
+tzy = partial(claim, methods=tapia_zhang_ye)
 
 STANDARD_FORM = Hypothesis(
     "the run is on the user's own standard form, from their start",
-    lambda step: step.run.multipliers is not None,
-)
-ROUNDED_LIMIT = Hypothesis(
-    "the solution is the rounded limit, not a vertex that rounding by theory moved on to",
-    lambda run: (
-        run.vertex is None or run.vertex.x != run.solution.x or is_strictly_complementary(run.solution)
-    ),
+    lambda step: step.run.record.multipliers is not None,
 )
 
 
@@ -82,8 +54,8 @@ def _D_minus_G(step: StepView, columns: Matrix) -> list[Vector]:
 
     ADAᵀ has very long entries, so it is left uneliminated: U solves SU + XAᵀΛ = columns and AU = 0.
     """
-    multipliers, n = step.run.multipliers, step.n
-    A = multipliers.program.A.select(multipliers.rows)  # type: ignore[union-attr]
+    multipliers, n = step.run.record.multipliers, step.n
+    A = multipliers.program.A.select(multipliers.rows)
     X, S = Matrix.diagonal(list(step.point.x)), Matrix.diagonal(list(step.point.s))
     whole = Matrix(S.beside(X @ A.T).rows + A.rows, n + A.nrows)
     sides = Matrix(columns.rows + Matrix.zeros(A.nrows, columns.ncols).rows, columns.ncols)
@@ -98,35 +70,36 @@ def projected(step: StepView, w: Vector) -> tuple[Vector, Vector]:
     return for_x, (w - step.point.s * for_x) * Vector.of(1 / v for v in step.point.x)
 
 
-def exact_direction(step: StepView) -> tuple[Vector, Vector]:
+def exact_direction(step: LinearStep) -> tuple[Vector, Vector]:
     """The recorded direction, or for an enclosed one the true direction by Lemma 3.1, which is checked."""
     d = step.direction
     return projected(step, d.right_side) if step.error else (d.dx, d.ds)
 
 
-def _solution(run: Run) -> Point:
-    return run.solution  # type: ignore[return-value]
+def _solution(run: RunView) -> Point:
+    return run.record.solution
 
 
 @tzy("tzy.proposition2.1", source="Tapia, Zhang, Ye, Proposition 2.1")
 def proposition2_1(step: StepView) -> Iterator[Condition]:
     """xᵀs⁰ + sᵀx⁰ = g + g₀ ≤ 2g₀, so the iterates are bounded."""
-    z, start = step.step.after, step.run.start
+    z, start = step.after, step.run.start
     cross = z.x.dot(start.s) + z.s.dot(start.x)
     yield equal(cross, z.g + start.g, "xᵀs⁰ + sᵀx⁰")
     yield at_most(cross, 2 * start.g, "xᵀs⁰ + sᵀx⁰")
 
 
-@tzy("tzy.lemma2.1", source="Tapia, Zhang, Ye, Lemma 2.1", kind="run", hypotheses=[SOLVED, ROUNDED_LIMIT])
-def lemma2_1(run: Run) -> Condition:
-    """The rounded limit is strictly complementary (Güler and Ye). tzy.theorem4.1 reports how far the large
-    components stay from 0."""
-    z = _solution(run)
-    return above((z.x + z.s).min(), 0, "the least x*ᵢ + s*ᵢ")
+@tzy("tzy.lemma2.1", source="Tapia, Zhang, Ye, Lemma 2.1", kind="run", each_step=True, hypotheses=[SOLVED])
+def lemma2_1(step: StepView) -> Iterator[Condition]:
+    """x ≥ (γ/n)·x* and s ≥ (γ/n)·s*. That is the inequality of Güler and Ye by which every limit point is
+    strictly complementary."""
+    z, share = _solution(step.run), step.parameters["gamma"] / step.n
+    yield at_least(step.after.x, share * Numbers(z.x), "x")
+    yield at_least(step.after.s, share * Numbers(z.s), "s")
 
 
 @tzy("tzy.lemma3.1", source="Tapia, Zhang, Ye, Lemma 3.1", hypotheses=[STANDARD_FORM, _at_most(100)])
-def lemma3_1(step: StepView) -> Iterator[Condition]:
+def lemma3_1(step: LinearStep) -> Iterator[Condition]:
     """Δx = X·H_p·r and Δs = S·H_d·r for the right side r."""
     d, system = step.direction, step.run.system
     dx, ds = projected(step, d.right_side)
@@ -154,11 +127,13 @@ def lemma3_2(step: StepView) -> Condition:
     each_step=True,
     hypotheses=[STANDARD_FORM, _at_most(100), SOLVED],
 )
-def lemma3_3(step: StepView) -> Iterator[Condition]:
+def lemma3_3(step: LinearStep) -> Iterator[Condition]:
     """z₊ − z* = (X·H_p·w, S·H_d·w) with w = (X − X*)(S − S*)e + (1−α)XSe + ασμe."""
-    x, s, z, alpha = step.point.x, step.point.s, _solution(step.run), step.alpha
+    x, s, z, alpha = step.point.x, step.point.s, _solution(step.run), step.record.alpha
     dx, ds = exact_direction(step)
-    for_x, for_s = projected(step, (x - z.x) * (s - z.s) + x * s * (1 - alpha) + alpha * step.sigma * step.mu)
+    for_x, for_s = projected(
+        step, (x - z.x) * (s - z.s) + x * s * (1 - alpha) + bare(alpha * step.sigma * step.mu)
+    )
     yield equal(x + dx * alpha - z.x, for_x, "x₊ − x*")
     yield equal(s + ds * alpha - z.s, for_s, "s₊ − s*")
 
@@ -182,22 +157,20 @@ def conditions(step: StepView) -> Iterator[Condition]:
     yield from step_bounds(step)
 
 
-def _z(point: PointView) -> Array:
-    return Array([*point.x, *point.s])
+def _z(point: IterateView) -> Numbers:
+    return Numbers(point.point.x.joined(point.point.s))
 
 
-def _z_star(run: Run) -> Array:
-    z = _solution(run)
-    return Array([*z.x.array(False), *z.s.array(False)])
+def _z_star(run: RunView) -> Numbers:
+    return Numbers(_solution(run).x.joined(_solution(run).s))
 
 
-def _steps(run: Run) -> Iterator[StepView]:
+def _steps(run: RunView) -> Iterator[StepView]:
     if not run.iterations:
         raise NotApplicable("no iteration was taken")
     for step in run.steps:
         if step.kind != CENTERING:
-            yield measuring_view(run, step)
-            run.release(step)
+            yield step
 
 
 @tzy(
@@ -207,7 +180,7 @@ def _steps(run: Run) -> Iterator[StepView]:
     each_step=True,
     hypotheses=[SOLVED],
 )
-def theorem3_1(run: Run) -> dict[str, Any]:
+def theorem3_1(run: RunView) -> dict[str, Any]:
     """|z₊ᵢ − z*ᵢ| ≤ (1 + zᵢβ′)‖z − z*‖ + zᵢβ″σ for some constants. The least β′ = β″ that fits is reported."""
     star, least = _z_star(run), maximum(0)
     for step in _steps(run):
@@ -217,9 +190,9 @@ def theorem3_1(run: Run) -> dict[str, Any]:
 
 
 @tzy("tzy.theorem3.2", source="Tapia, Zhang, Ye, Theorem 3.2", kind="limit", each_step=True)
-def theorem3_2(run: Run) -> dict[str, Any]:
+def theorem3_2(run: RunView) -> dict[str, Any]:
     """‖Δz‖ ≤ β′g + β″σ for some constants. The least β′ = β″ that fits is reported."""
-    ratios = [Array([*step.dx, *step.ds]).norm() / (step.g + step.sigma) for step in _steps(run)]
+    ratios = [numbers([*step.dx, *step.ds]).norm() / (step.g + step.sigma) for step in _steps(run)]
     return {"least_constant": figure(maximum(*ratios))}
 
 
@@ -230,7 +203,7 @@ def theorem3_2(run: Run) -> dict[str, Any]:
     each_step=True,
     hypotheses=[SOLVED],
 )
-def theorem4_1(run: Run) -> dict[str, Any]:
+def theorem4_1(run: RunView) -> dict[str, Any]:
     """The iterates converge into the relative interior of the solution set, given C3: σ → 0, C4: at least
     R-linearly, and C6: α/α̂ stays away from 0."""
     star = _z_star(run)
@@ -253,20 +226,19 @@ def theorem4_1(run: Run) -> dict[str, Any]:
     "tzy.analytic-center",
     source="Tapia, Zhang, Ye, §5",
     kind="limit",
-    methods=(TapiaZhangYe.name, "predictor-corrector"),
+    methods=(tapia_zhang_ye, "predictor-corrector"),
     hypotheses=[LP, SOLVED],
 )
-def distance_to_center(run: Run) -> dict[str, Any]:
+def distance_to_center(run: RunView) -> dict[str, Any]:
     """The distance from the last iterate to the analytic center of the optimal face. The report conjectures
     that it need not tend to 0 for its method, and cites that it does for the predictor-corrector."""
     if not is_strictly_complementary(_solution(run)):
         raise NotApplicable("it needs a strictly complementary solution")
     center, dimension = analytic_center(run.system, _solution(run))
-    last = Array([*run.point.x.array(False), *run.point.s.array(False)])
-    distance = (last - center).norm()
+    distance = (_z(run.point) - center).norm()
     return {
         "distance": figure(distance),
-        "relative_distance": figure(distance / center.norm()),
+        "relative_distance": figure(distance / numbers(center).norm()),
         "gap": figure(run.point.g),
         "face_dimension": dimension,
     }

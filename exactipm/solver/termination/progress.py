@@ -1,0 +1,62 @@
+"""When a run that has no answer yet must stop: at a limit, past its bound, or stalled."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+
+from flint import fmpq
+
+from exactipm.solver.budget import LimitReached
+from proofs_checks.audit.planning import NoStep
+from proofs_checks.audit.run import Run
+from proofs_checks.audit.trace import REPORTED
+from proofs_checks.exact.numbers import decimal, power_of_two
+
+_WITHOUT_BOUND = 10_000  # iterations allowed by default to a method that has no bound of its own
+_WINDOW = 100  # iterations over which a stall is judged
+_PATIENCE = 20  # iterations without halving, after which it is worth asking whether there is a solution
+_CRAWL = fmpq(1, 64)  # at so little in a window, the default limit would be reached with nothing gained
+_STALL = power_of_two(-24)
+
+
+class Progress:
+    """It follows the largest of g/g₀ and the residuals' ν."""
+
+    def __init__(self, run: Run, limit: int | None) -> None:
+        self._run, self._limit = run, limit
+        self._best: deque[fmpq] = deque(maxlen=_WINDOW + 1)
+        self._bound: tuple[object, int | None] = (None, None)
+
+    def _bound_now(self) -> int | None:
+        if self._bound[0] is not self._run.start:
+            self._bound = self._run.start, self._run.bound
+        return self._bound[1]
+
+    def check(self, iterations: int, has_no_solution: Callable[[], bool]) -> None:
+        """`iterations` counts those of earlier runs too."""
+        run, best, method, bound = self._run, self._best, self._run.method, self._bound_now()
+        limit = _WITHOUT_BOUND if self._limit is None and bound is None else self._limit
+        if limit is not None and iterations >= limit:
+            raise LimitReached(f"the limit of {limit} iterations was reached")
+        if bound is not None and run.iterations > bound and run.point.g > power_of_two(-run.system.size.L):
+            raise NoStep(f"its bound of {bound} iterations has passed, at a gap of {decimal(run.point.g)}")
+        left = max(run.point.g / run.start.g, *map(abs, run.point.nu))
+        best.append(min(left, best[-1]) if best else left)
+        if (
+            bound is None
+            and len(best) > _PATIENCE
+            and 2 * best[-1] > best[-1 - _PATIENCE]
+            and has_no_solution()
+        ):
+            raise NoStep(f"{_PATIENCE} iterations have not halved the gap and the residuals")
+        if len(best) <= _WINDOW or (
+            method.name in REPORTED and (bound is not None or self._limit is not None)
+        ):
+            return
+        if (gain := 1 - best[-1] / best[0]) < (_CRAWL if bound is None and self._limit is None else _STALL):
+            raise NoStep(
+                f"it has stalled: {_WINDOW} iterations gained a share of {decimal(gain, 2)}, the last with "
+                f"α = {decimal(run.history[-1].alpha, 2)}, at a gap of {decimal(run.point.g, 2)}"
+                + (f"; {method.advice}" if method.advice else "")
+            )
