@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Protocol
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.fitting import Basis
 from exactipm.solver.linalg.exact import exact_solve
+from exactipm.solver.linalg.fitting import Basis
 from proofs_checks.audit.planning import NoStep
 from proofs_checks.audit.record import Direction, Point
 from proofs_checks.audit.system import System
