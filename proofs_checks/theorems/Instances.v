@@ -132,8 +132,8 @@ Qed.
 Theorem enclosures_proved : enclosures.
 Proof.
   split; [exact enclosures_always|]. set (r i := 0 * μ 2 e - f e i). set (d := move ΔN (-1 / 100) ΔN).
-  exists 2%nat, D, e, r, ΔN, d, r. do 4 eexists. exists (1 / 2).
-  splits; try apply Rle_refl; auto; [apply steps | apply ΔN_newton | apply D_monotone; apply steps].
+  exists 2%nat, D, e, r, ΔN, d, r. do 2 eexists. exists (1 / 2).
+  splits; try apply Rle_refl; auto; [apply ΔN_newton | repeat apply (proj1 D_monotone); apply steps].
 Qed.
 
 (* Problems in one variable v ≥ 0 with one row. *)

@@ -287,26 +287,29 @@ Definition stored_gaps :=
 (* ---- Our enclosures ---- *)
 
 Definition error residual f_min := residual / f_min.
-Definition pi_error η right f_min := η * (right + η * f_min) + η^2 * f_min / 2.
+Definition pi_error η size f_min := η * (size + η * f_min) + η^2 * f_min / 2.
 Definition landing_error α η t f_min f_max f_landed := α * η * (2 + α * (t / f_min + η)) * f_max / f_landed.
-Definition products_error α η f_min π_error := abs α * η * f_min + α^2 * π_error.
+Definition products_error α η f_min π_error := α * η * f_min + α^2 * π_error.
 
 (** A recorded direction d encloses the true Δ, for any right side r that is within a radius of a known one.
+    Only Δ − d must keep the equations, so the two may remove a residual.
     Supports: core.newton core.rounding ytz.lemma1 ytz.corrector *)
 Definition enclosures :=
-  Given n D z r Δ d known radius η right e (α : R) with
-    monotone n D ∧ interior n z ∧ D Δ ∧ solves n z r Δ ∧ D d ∧ norm n (λ i, r i - known i) ≤ radius ∧
-    error (norm n (λ i, known i - left_side z d i) + radius) (Min n (f z)) ≤ η ∧
-    norm n r ≤ right ∧ pi_error η right (Min n (f z)) ≤ e then
-  let ideal := move z α Δ in let landed := move z α d in let far := products_error α η (Min n (f z)) e in
+  Given n D z r Δ d known radius η (α : R) with
+    monotone n D ∧ interior n z ∧ solves n z r Δ ∧ D (move Δ (-1) d) ∧ norm n (λ i, r i - known i) ≤ radius ∧
+    error (norm n (λ i, known i - left_side z d i) + radius) (Min n (f z)) ≤ η then
+  let ideal := move z α Δ in let landed := move z α d in
   (each i < n, abs (x Δ i - x d i) ≤ η * x z i ∧ abs (s Δ i - s d i) ≤ η * s z i) ∧
-  ∑ i < n, abs (f Δ i - f d i) ≤ e ∧
-  norm n (λ i, f ideal i - f landed i) ≤ far ∧
-  abs (spread n ideal - spread n landed) ≤ far ∧ abs (μ n ideal - μ n landed) ≤ far / √n ∧
-  ∀ t, 0 ≤ α → 0 ≤ t → (each i < n, r i ≤ t) → interior n landed →
-    let share := landing_error α η t (Min n (f z)) (Max n (f z)) (Min n (f landed)) in
-    each i < n, abs (x ideal i - x landed i) ≤ share * x landed i ∧
-                abs (s ideal i - s landed i) ≤ share * s landed i.
+  (∀ t, 0 ≤ α → 0 ≤ t → (each i < n, r i ≤ t) → interior n landed →
+     let share := landing_error α η t (Min n (f z)) (Max n (f z)) (Min n (f landed)) in
+     each i < n, abs (x ideal i - x landed i) ≤ share * x landed i ∧
+                 abs (s ideal i - s landed i) ≤ share * s landed i) ∧
+  (∀ size e, 0 ≤ g n d → norm n r ≤ size → pi_error η size (Min n (f z)) ≤ e →
+     let far := products_error (abs α) η (Min n (f z)) e in
+     ∑ i < n, abs (f Δ i - f d i) ≤ e ∧ abs (g n Δ - g n d) ≤ e ∧ abs (norm n (f Δ) - norm n (f d)) ≤ e ∧
+     abs (dot n (f z) (f Δ) - dot n (f z) (f d)) ≤ e * Max n (f z) ∧
+     norm n (λ i, f ideal i - f landed i) ≤ far ∧
+     abs (spread n ideal - spread n landed) ≤ far ∧ abs (μ n ideal - μ n landed) ≤ far / √n).
 
 (* ---- Our certificates ---- *)
 
