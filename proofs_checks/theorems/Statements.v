@@ -217,7 +217,7 @@ Definition centering :=
   Given n D γ Γ σbar ρu z ΔN ΔC with
     monotone n D ∧ constants n γ Γ σbar ρu ∧ interior n z ∧ band n γ Γ z ∧ two_steps n D z ΔN ΔC then
   let ω := ω n z ΔN ΔC in let w := min ρu (σbar / ω) - ρl n γ σbar in let room := w * ω / (8 * n + 4) in
-  ω ≤ n / γ^2 ∧ (0 < ω → ρl n γ σbar ≤ w ∧ ∃ σ, procedure2 n γ σbar ρu ω σ ∧ each i < n,
+  ω ≤ n / γ^2 ∧ (0 < ω → ρl n γ σbar ≤ w ∧ ∃ σ, procedure2 n γ σbar ρu ω σ ∧ σ ≤ σbar ∧ each i < n,
     room * abs (p z ΔC i) ≤ abs (p z ΔN i + σ * p z ΔC i) ∧
     room * abs (q z ΔC i) ≤ abs (q z ΔN i + σ * q z ΔC i)).
 

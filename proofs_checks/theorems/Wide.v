@@ -196,7 +196,8 @@ Proof.
   set (roots (v : pair → pair → vector) := map (λ i, - v z ΔN i / v z ΔC i) (seq 0 n)).
   destruct (avoid room (n + n) H4 (roots p ++ roots q) (ρl n γ σbar * o + w * o / 2)) as (σ & I & far).
   { unfold roots. now rewrite app_length, !map_length, seq_length. }
-  exists σ. split; [unfold procedure2; rewrite E; rewrite plus_INR in I; unfold w in *; lra|]. intros i Hi.
+  exists σ. pose proof (Rmin_r (ρu * o) σbar) as top. unfold procedure2. rewrite E in *. rewrite plus_INR in I.
+  do 2 (split; [unfold w in *; lra|]). intros i Hi.
   assert (A : ∀ v, (∀ t, In t (roots v) → room ≤ abs (σ - t)) → room * abs (v z ΔC i) ≤ abs (v z ΔN i + σ * v z ΔC i)).
   { intros v P. destruct (Req_dec (v z ΔC i) 0) as [->|]; [rewrite Rabs_R0, Rmult_0_r; pos|].
     replace (_ + _) with ((σ - - v z ΔN i / v z ΔC i) * v z ΔC i) by now field.
