@@ -151,6 +151,8 @@ def test_assumed_convexity_comes_first_and_is_no_pass_if_strict(run, tmp_path):
     status, out, _ = run("audit", "p.json", "--gap", "2^-12", "--strict", "--json")
     assert status == 3 and out.startswith('{"condition": "convexity is assumed')
     assert (json.loads(out)["status"], json.loads(out)["convexity"]) == ("optimal", "assumed")
+    assert [run("verify", "c.json", *strict)[0] for strict in ([], ["--strict"])] == [0, 3]
+    assert run("verify", "c.json", "--json")[1].startswith('{"condition": "')
     assert run("solve", "example:polygon", "--strict")[0] == 0
 
 

@@ -108,13 +108,13 @@ def test_a_reader_that_has_seen_enough():
     assert (done.returncode, done.stderr) == (141, b"")
 
 
-@pytest.mark.parametrize("library", ["flint", "argparse"])
-def test_ctrl_c_during_an_import_that_turns_it_into_another_error(tmp_path, library):
+@pytest.mark.parametrize("words", [["exactipm", "claims"], ["proofs_checks", "file"]])
+def test_ctrl_c_during_an_import_that_turns_it_into_another_error(tmp_path, words):
     program = (
         "import signal\ntry: signal.raise_signal(signal.SIGINT)\nexcept BaseException: raise ImportError"
     )
-    (tmp_path / f"{library}.py").write_text(program)
-    done = subprocess.run([sys.executable, "-m", "exactipm", "claims"], cwd=tmp_path, capture_output=True)
+    (tmp_path / "flint.py").write_text(program)
+    done = subprocess.run([sys.executable, "-m", *words], cwd=tmp_path, capture_output=True)
     assert done.returncode == 3 and b"Traceback" not in done.stderr
 
 

@@ -7,7 +7,6 @@ import json
 from typing import Any
 
 from exactipm.formats import read
-from exactipm.formats.files import check_outputs
 from proofs_checks.answers.problem import Problem
 from proofs_checks.exact.errors import InputError
 
@@ -91,10 +90,6 @@ def parameters(arguments: argparse.Namespace) -> dict[str, str]:
             raise InputError(f"--set takes NAME=VALUE, not {text!r}")
         found[name.strip()] = value.strip()
     return found
-
-
-def protect(source: str, *outputs: str | None) -> None:
-    check_outputs(outputs, [source])
 
 
 def print_json(data: Any) -> None:
