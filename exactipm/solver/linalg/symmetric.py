@@ -141,6 +141,7 @@ class _Factorizer:
         self._places = numbered.maximum(numbered.T).tocsr()
         self._spare: list[Any] = []
         self._in_use: list[Any] = []
+        self.cost = np.inf
         self._choose(None)
 
     def _choose(self, rival: float | None) -> None:
@@ -149,6 +150,7 @@ class _Factorizer:
             levels, left = plan
             order = np.concatenate([*levels, left[np.argsort(~self._negative[left], kind="stable")]])
             self._sizes, self._order, self._back = list(map(len, levels)), order, np.argsort(order)
+            self.cost = min(rival or np.inf, 10 * _dense_cost(len(left)))
             self._places, self._count = self._places[order][:, order], int(self._negative[left].sum())
 
     def release(self) -> None:
@@ -169,8 +171,9 @@ class _Factorizer:
         self._in_use.append(solver)
         if not self._is_settled:
             self._is_settled, counts = True, np.diff(solver.factors()[0].indptr)
-            if (cost := _sparse_cost(counts)) > 2e6 + _dense_cost(min(len(counts), 4 * int(counts.max()))):
-                self._choose(cost)
+            self.cost = _sparse_cost(counts)
+            if self.cost > 2e6 + _dense_cost(min(len(counts), 4 * int(counts.max()))):
+                self._choose(self.cost)
         return solver.solve  # type: ignore[no-any-return]
 
 
@@ -238,6 +241,11 @@ class Symmetric:
         self._constant = np.zeros(lower.nnz)
         self._constant[find(constant.row.astype(np.int64) * n + constant.col)] = constant.data
         self._corners = lower.indptr[1:] - 1
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether the factor is so full that an LU with row exchanges would take seconds."""
+        return self._inner.cost > 1e8
 
     def release(self) -> None:
         """The solvers made so far will not be used again."""

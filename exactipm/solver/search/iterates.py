@@ -178,7 +178,7 @@ class Path:
 
     def __iter__(self) -> Iterator[Iterate]:
         """The iterates, without end. Raises an `ArithmeticError` where doubles overflow."""
-        mu, start, rough = 1.0, None, 0
+        mu, start = 1.0, None
         while True:
             g, z = self._g, self._z
             mu = g @ z / len(g) if len(g) else mu / 1e6
@@ -189,7 +189,5 @@ class Path:
             u = self._u if self._long is None else self._long
             yield Iterate(u, affine, g, z, affine.dg / g - affine.dz / z, np.log2(scale / mu), fallen)
             d = self._corrected(affine, mu) if len(g) else affine
-            rough = rough + 1 if self._newton.error > 30 else 0
-            if rough >= 3:
-                self._newton.pivot()
-            self._advance(d)
+            if not self._newton.sharpen():
+                self._advance(d)

@@ -19,7 +19,7 @@ from exactipm.solver.linalg.indexing import Values
 from exactipm.solver.linalg.symmetric import Solve, Symmetric
 from exactipm.solver.search.conditions import Conditions, lengthened, shortened
 
-_CYCLES, _KRYLOV = 8, 4
+_CYCLES, _KRYLOV = 12, 5
 
 
 class Pivoted:
@@ -52,6 +52,7 @@ class Newton:
 
     def __init__(self, conditions: Conditions, clock: Clock) -> None:
         self._conditions, self._clock, self._window, self.error = conditions, clock, 0, 0.0
+        self._rough = 0  # points in a row at which the tolerance was missed
         self.method: Any
         if conditions.kind == "lcp":
             self.method = Pivoted(conditions)
@@ -59,9 +60,12 @@ class Newton:
             bounded = conditions.spread(np.ones(len(conditions.at))) > 0
             self.method = Symmetric(conditions.K, conditions.n, bounded, clock)
 
-    def pivot(self) -> bool:
-        """Change to the more careful factorization, if there is one."""
+    def sharpen(self) -> bool:
+        """Change to the more careful factorization, if the solves at this point ask for it."""
         if isinstance(self.method, Pivoted):
+            return False
+        self._rough = self._rough + 1 if self.error > 3 else 0
+        if self._rough < (3 if self.method.is_costly else 1):
             return False
         self.method, self._window = Pivoted(self._conditions), 0
         return True
@@ -99,7 +103,7 @@ class Newton:
     def _cycle(self, residual: Values) -> Values:
         """A few steps of GMRES in the norm of the tolerances."""
         w = self._weights
-        size = np.linalg.norm(w * residual)
+        size = left = np.linalg.norm(w * residual)
         V, Z, H = [w * residual / size], [], np.zeros((_KRYLOV + 1, _KRYLOV))
         for k in range(_KRYLOV):
             Z.append(self._solver()(V[k] / w))
@@ -110,16 +114,17 @@ class Newton:
             H[k + 1, k] = np.linalg.norm(v)
             target = np.append(size, np.zeros(k + 1))
             weights = np.linalg.lstsq(H[: k + 2, : k + 1], target, rcond=1e-13)[0]
-            if np.linalg.norm(target - H[: k + 2, : k + 1] @ weights) < 1 or not H[k + 1, k]:
+            last, left = left, np.linalg.norm(target - H[: k + 2, : k + 1] @ weights)
+            if left < max(1, 1e-12 * size) or not H[k + 1, k] or (k > 1 and left > 0.8 * last):
                 break
             V.append(v / H[k + 1, k])
         return weights @ np.array(Z)  # type: ignore[no-any-return]
 
     def solve(self, r: Values, long: bool, slack: float = 1.0) -> list[Values]:
         """du as a sum of ever smaller terms, with an error of at most `slack` tolerances if that can be had."""
-        terms, w, heading = [self._solver()(r)], self._weights, 0
+        terms, w = [self._solver()(r)], self._weights
         residual = r - self._image(terms[0], long)
-        errors, stalls = np.abs(w * residual), 0
+        errors, stalled = np.abs(w * residual), set[int]()
         for _ in range(_CYCLES):
             if errors.max() <= slack:
                 break
@@ -128,14 +133,10 @@ class Newton:
             if (after := np.linalg.norm(w * left)) < before:
                 terms.append(term)
                 residual, errors = left, np.abs(w * left)
-            if errors.max() <= slack or after < before / 30:
-                stalls = 0
-                continue
-            stalls = 0 if after < before / 2 else stalls + 1
-            if stalls >= len(self._floors):
-                break
-            heading = heading if stalls > 1 else -1 if self.method.first[errors.argmax()] else 1
-            if 0 <= self._window + heading < len(self._floors) or stalls:
-                self._window = (self._window + heading) % len(self._floors)
+            stalled = set() if after < before / 3 else stalled | {self._window}
+            if errors.max() > slack and not after < before / 100:
+                if not (others := [k for k in range(len(self._floors)) if k not in stalled]):
+                    break
+                self._window = others[0 if self.method.first[errors.argmax()] else -1]
         self.error = max(self.error, errors.max() / slack)
         return terms

@@ -51,7 +51,7 @@ def candidates(
         )  # μ may rise while the residuals fall
         gained = progress > best + 1
         best, waited = np.where(gained, progress, best), 0 if gained.any() else waited + 1
-        if not doubted and (waited > _DOUBT or progress[0] < best[0] - 20):
+        if not doubted and (waited > _DOUBT or progress[0] < best[0] - 20 or residual < mu - 30):
             doubted = True
             yield None
         if waited > _DESPAIR or iterate.depth > _DEEPEST:

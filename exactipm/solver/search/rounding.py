@@ -75,7 +75,8 @@ def _groups(matrix: IntegerMatrix) -> Iterator[tuple[Indices, Indices]]:
 class Rounding:
     """The equations of one face: u_j is at its bound where a pair is tight, and F_j = 0 where all are idle.
 
-    `hopeless` is set once they are seen to have no solution.
+    `hopeless` is set once they seem to have no solution. `carefully` is slower, and leaves none of that
+    verdict to doubles.
     """
 
     def __init__(self, conditions: Conditions, face: Face, clock: Clock, *, carefully: bool) -> None:
@@ -125,6 +126,8 @@ class Rounding:
                 part: Expansion | _Lifted = Expansion(*system)
                 near = part.approximation(place)
             except IllConditioned:
+                if len(rows) > 50 and not self.carefully:  # more often than not, the face is wrong
+                    raise
                 near = (part := _Lifted(*system)).approximation(place)
             u[self._columns[columns]] = (near << POINT - place) // den
             parts.append((self._columns[columns], part, system))
