@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from operator import mul
 from typing import Any, Literal, NamedTuple
 
 from flint import fmpq, fmpz
@@ -157,8 +156,9 @@ def optimum_at(p: Program, x: Numbers, y: Numbers) -> Optimum:
     positions, Qx, Ay = _positions(p, x, xs, x_den), p.Q.times_integers(xs), p.A.combination(ys)
     den = x_den.lcm(y_den) if p.Q.nonzeros else y_den
     x_factor, y_factor = den // x_den, den // y_den
-    tops = (c * den + q * x_factor - a * y_factor for c, q, a in zip(p.c, Qx, Ay))
-    costs = tuple(v and v / den for v in tops)
+    if p.Q.nonzeros:
+        Ay = [a * y_factor - q * x_factor for a, q in zip(Ay, Qx)]
+    costs = tuple(c - a / den if a else c for c, a in zip(p.c, Ay))
     inside, strict, sign = [], True, p.sign
     for k, ((at_lower, at_upper), dual) in enumerate(zip(positions, chain(costs, y))):
         if dual:
@@ -168,7 +168,7 @@ def optimum_at(p: Program, x: Numbers, y: Numbers) -> Optimum:
             inside.append(k)
         else:
             strict &= at_lower and at_upper
-    linear, quadratic = sum(map(mul, p.c, xs), ZERO), sum((q * v for q, v in zip(Qx, xs) if q), ZERO)
+    linear, quadratic = (sum((a * v for a, v in zip(w, xs) if a and v), ZERO) for w in (p.c, Qx))
     value = p.constant + (linear + quadratic / (2 * x_den)) / x_den
     found = Optimum(value, costs, tuple(inside) if strict else None)
     p.__dict__["_optimum"] = (x, y, found)

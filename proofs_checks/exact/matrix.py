@@ -82,8 +82,10 @@ class Matrix:
 
     def times_integers(self, x: Sequence[fmpz]) -> list[fmpq]:
         """The product with a vector of integers. However long they are, its denominators are short."""
-        at = x.__getitem__
-        return [sum(map(mul, row.values(), map(at, row)), ZERO) if row else ZERO for row in self.rows]
+        used = list(map(bool, x))
+        return [
+            sum([v * x[j] for j, v in row.items() if used[j]], ZERO) if row else ZERO for row in self.rows
+        ]
 
     def combination(self, weights: Sequence[fmpz]) -> list[fmpq]:
         """The sum of the rows with these integer weights. A row of weight 0 costs nothing."""

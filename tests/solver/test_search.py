@@ -9,7 +9,9 @@ from flint import fmpq
 import exactipm
 from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.search import search
+from exactipm.solver.search.size import program_size
 from proofs_checks.answers.problem import Complementarity, Program
+from proofs_checks.audit.embedding import conditions, input_size
 from proofs_checks.exact.matrix import Matrix
 
 
@@ -87,3 +89,9 @@ def test_limits_stop_it():
     assert (result.status, result.iterations) == ("limit", 2)
     with pytest.raises(LimitReached):
         search(problem, Clock(0), lambda: None)
+
+
+def test_the_reported_size_is_that_of_the_optimality_conditions():
+    for problem in map(drawn, range(60)):
+        if isinstance(problem, Program):
+            assert program_size(problem) == (len(conditions(problem).q), input_size(problem))

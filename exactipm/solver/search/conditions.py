@@ -53,6 +53,19 @@ class Table(NamedTuple):
     def floats(self) -> Values:
         return (self.tops / self.bottoms).astype(float)[self.places]
 
+    def by_rows(self, codes: Any) -> tuple[Any, Any]:
+        """A coded matrix's entries over each row's least common denominator, and those denominators."""
+        tops, bottoms, places = self.tops, self.bottoms, self.places[np.abs(codes.data) - 1]
+        if (math.lcm(*set(bottoms.tolist())) * np.abs(tops).max(initial=1)).bit_length() < 63:
+            tops, bottoms = tops.astype(np.int64), bottoms.astype(np.int64)
+            divisors = by_row(np.lcm, bottoms[places], codes.indptr, 1)
+        else:
+            each, ends = bottoms[places].tolist(), codes.indptr.tolist()
+            divisors = integers(math.lcm(*set(each[a:b])) for a, b in pairwise(ends))
+        return tops[places] * (
+            divisors[row_numbers(codes)] // bottoms[places] * np.sign(codes.data)
+        ), divisors
+
     def scaled(self, exponents: Indices) -> tuple[Integers, int]:
         """Each times its power of two, as numerators and one denominator."""
         den, least = math.lcm(*set(self.bottoms.tolist())), int(exponents.min(initial=0))
@@ -60,8 +73,9 @@ class Table(NamedTuple):
         return tops << (exponents - least).astype(object), den << -least
 
 
-def _coded(rows: Sequence[dict[int, fmpq]], ncols: int, values: list[fmpq]) -> Any:
-    """The matrix of the entries' places in `values`, to which they are added. Places count from 1."""
+def coded(rows: Sequence[dict[int, fmpq]], ncols: int, values: list[fmpq]) -> Any:
+    """The matrix of the entries' places in `values`, to which they are added. Places count from 1, and
+    a negative one stands for the negated value."""
     start = len(values)
     values += chain.from_iterable(map(dict.values, rows))
     indices = np.fromiter(chain.from_iterable(rows), np.int64, len(values) - start)
@@ -114,23 +128,12 @@ class Conditions:
     @cached_property
     def whole(self) -> tuple[IntegerMatrix, Integers]:
         """The scaled K, exactly: integer rows, and the divisor of each."""
-        table, codes, e = self._entries, self._codes, self.exponents
-        places, rows = table.places[np.abs(codes.data) - 1], row_numbers(codes)
-        tops, bottoms = table.tops, table.bottoms
+        codes, e, rows = self._codes, self.exponents, row_numbers(self._codes)
+        data, divisors = self._entries.by_rows(codes)
         shifts = e[rows] + e[codes.indices]
         least = np.minimum(0, by_row(np.minimum, shifts, codes.indptr))
-        shifts -= least[rows]
-        common = math.lcm(*set(bottoms.tolist()))
-        if (common * np.abs(tops).max(initial=1)).bit_length() < 63:
-            tops, bottoms = tops.astype(np.int64), bottoms.astype(np.int64)
-            divisors = by_row(np.lcm, bottoms[places], codes.indptr, 1)
-        else:
-            each, ends = bottoms[places].tolist(), codes.indptr.tolist()
-            divisors = integers(math.lcm(*set(each[a:b])) for a, b in pairwise(ends))
-        data = tops[places] * (divisors[rows] // bottoms[places]) * np.sign(codes.data)
-        matrix = IntegerMatrix(
-            data.astype(object) << shifts.astype(object), codes.indices, codes.indptr, self.size
-        )
+        data = data.astype(object) << (shifts - least[rows]).astype(object)
+        matrix = IntegerMatrix(data, codes.indices, codes.indptr, self.size)
         return matrix, divisors.astype(object) << (-least).astype(object)
 
     @cached_property
@@ -159,7 +162,7 @@ class Conditions:
 def of_lcp(M: Matrix, q: Sequence[fmpq]) -> Conditions:
     values: list[fmpq] = []
     n = len(q)
-    return Conditions(_coded(M.rows, n, values), values, list(q), (ZERO,) * n, (None,) * n, n, "lcp")
+    return Conditions(coded(M.rows, n, values), values, list(q), (ZERO,) * n, (None,) * n, n, "lcp")
 
 
 class Layout:
@@ -183,13 +186,14 @@ class Layout:
                 q.append(ZERO)
                 lower.append(p.row_lower[i])
                 upper.append(up)
-            rests.append(activity[i] - (up if low is None else low))
+            side = up if low is None else low
+            rests.append(activity[i] - side if side else activity[i])
             y_lower.append(ZERO if up is None else None)
             y_upper.append(ZERO if low is None else None)
         values, count, n, m = [ONE], len(ranged), len(q), len(rests)
         columns = np.array(self._columns, np.int64)
-        A = _coded([p.A.rows[i] for i in self._rows], p.n, values)[:, columns].tocoo()
-        H = _coded([Q.rows[j] for j in self._columns], p.n, values)[:, columns].tocoo()
+        A = coded([p.A.rows[i] for i in self._rows], p.n, values)[:, columns].tocoo()
+        H = coded([Q.rows[j] for j in self._columns], p.n, values)[:, columns].tocoo()
         i, j = n + np.append(A.row, np.array(ranged, np.int64)), np.append(A.col, np.arange(n - count, n))
         data = np.append(A.data, np.full(count, -1))
         where = (np.concatenate([H.row, i, j]), np.concatenate([H.col, j, i]))

@@ -32,7 +32,7 @@ def _whole(values: Sequence[fmpq]) -> Numbers:
     return tuple(map(fmpq, Vector(tops, abs(next(filter(None, tops), 1))).reduced().num))
 
 
-def _convex_objective(p: Program) -> tuple[Sequence[fmpq], Matrix]:
+def convex_objective(p: Program) -> tuple[Sequence[fmpq], Matrix]:
     """c and Q of a convex objective to minimize, which differs from ±p's by a constant on its equalities."""
     c, Q, W = p.c if p.sign > 0 else [-v for v in p.c], p.Q if p.sign > 0 else -p.Q, convexifier(p)
     if not W.nonzeros:
@@ -56,7 +56,7 @@ def _least_violation(p: Program) -> Program:
 
 def _steepest_ray(p: Program) -> Program:
     """The least cᵀd over the directions in the unit box that keep every constraint and have Qd = 0."""
-    c, Q = _convex_objective(p)
+    c, Q = convex_objective(p)
     curved = tuple(
         row for row, low, up in zip(Q.rows, p.lower, p.upper) if row and (low is None or low != up)
     )
@@ -103,7 +103,7 @@ class Search:
         return None
 
     def program(self, p: Program, *, has_optimum: bool = False) -> Certificate | None:
-        c, Q = _convex_objective(p)
+        c, Q = convex_objective(p)
         sides = zip(p.lower + p.row_lower, p.upper + p.row_upper)
         if any(low is not None and up is not None and low > up for low, up in sides):
             return Certificate("infeasible", farkas=(ZERO,) * p.m)
