@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from exactipm.formats import FormatWarning, read
     from exactipm.models import write
     from exactipm.results.result import Result
-    from exactipm.results.steps import Iterate, Step
     from exactipm.scipy_style import linprog
+    from exactipm.solver.steps import Iterate, Step
     from exactipm.workbench.compare import compare, newton_direction
     from exactipm.workbench.export import export
     from exactipm.workbench.families import generate
@@ -54,7 +54,7 @@ _HOMES = {
     "exactipm.workbench.families": ("generate",),
     "exactipm.results.result": ("Result",),
     "exactipm.scipy_style": ("linprog",),
-    "exactipm.results.steps": ("Iterate", "Step"),
+    "exactipm.solver.steps": ("Iterate", "Step"),
     "proofs_checks.exact.errors": ("Error", "InputError", "NotMonotoneError"),
 }
 

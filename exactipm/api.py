@@ -11,9 +11,9 @@ from typing import Any
 from exactipm.attempt import Attempt, complete, make_job
 from exactipm.models import as_model
 from exactipm.results.result import Result
-from exactipm.results.steps import Step
 from exactipm.solver.driver import Job, default_method
 from exactipm.solver.options import Options, Path
+from exactipm.solver.steps import Step
 from proofs_checks.audit.method import Method
 from proofs_checks.audit.statement import Claim
 from proofs_checks.catalogue import find_claim

@@ -12,12 +12,12 @@ from typing import Any
 from exactipm.formats.detect import compression
 from exactipm.formats.files import Output, check_outputs, unwritable, write_output
 from exactipm.formats.vipr import is_vipr, require_lp, vipr_text
-from exactipm.results.outcome import Outcome
 from exactipm.results.result import Result
-from exactipm.results.steps import Step
 from exactipm.solver.budget import Clock
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
+from exactipm.solver.outcome import Outcome
+from exactipm.solver.steps import Step
 from exactipm.solver.tracefile import partial_name
 from proofs_checks.answers.problem import Problem
 from proofs_checks.audit.auditor import Ledger
@@ -87,7 +87,7 @@ class Attempt:
                     on_step(step)
         finally:
             getattr(steps, "close", lambda: None)()  # it has the trace open
-        self._finished = result = self.job.result()
+        self._finished = result = Result(self.job.outcome())
         if (output := self._options.certificate) is not None and result.status != "limit":
             self.on_answer()
             _save(result._outcome, output)
@@ -103,14 +103,14 @@ class Attempt:
         job = Job(problem, Options(time_limit=self._options.time_limit, clock=self._options.clock))
         for _ in job:
             pass
-        return job.result()
+        return Result(job.outcome())
 
     def so_far(self, reason: str) -> Result:
         """The result if the run stopped here. It has no answer until the claims on the whole run are decided."""
         if self._finished is not None:
             return self._completed(self._finished)
-        last = self._early if self.job is None else self.job.result()._outcome
-        return self._completed(Result(last.problem, None, reason, last.course, last.ledger))
+        last = self._early if self.job is None else self.job.outcome()
+        return self._completed(Result(replace(last, certificate=None, reason=reason)))
 
     def stopped(self, reason: str) -> Result:
         """`so_far`, after an exception that may have left the job between two states."""

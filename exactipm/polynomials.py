@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
-from exactipm.results.result import Result
-from exactipm.results.steps import Step
 from exactipm.solver.driver import default_method
 from exactipm.solver.options import Options
+from exactipm.solver.outcome import Outcome
+from exactipm.solver.steps import Step
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.monotone import convexifier
 from proofs_checks.answers.problem import Problem, Program
@@ -75,9 +75,10 @@ class PolynomialJob:
         if job.certificate is not None:
             self.certificate = _restated(job.certificate, self.problem)
 
-    def result(self) -> Result:
-        outcome = self._job.result()._outcome
-        return Result(self.problem, self.certificate, self._reason, outcome.course, outcome.ledger)
+    def outcome(self) -> Outcome:
+        return replace(
+            self._job.outcome(), problem=self.problem, certificate=self.certificate, reason=self._reason
+        )
 
 
 def _restated(found: Certificate, problem: Problem) -> ConvexCertificate:

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from exactipm.results.steps import Step
+from exactipm.solver.steps import Step
 from proofs_checks.exact.numbers import decimal
 from proofs_checks.exact.text import printable
 

@@ -15,9 +15,9 @@ from exactipm.cli.progress import Progress
 from exactipm.formats.files import check_outputs
 from exactipm.loading import load
 from exactipm.results.result import Result
-from exactipm.results.steps import Step
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
+from exactipm.solver.steps import Step
 from proofs_checks.console import say, supervisor
 from proofs_checks.console.verdict import STRICT
 from proofs_checks.exact.errors import InputError

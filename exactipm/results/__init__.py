@@ -1,1 +1,1 @@
-"""Results and steps as Python and the terminal show them."""
+"""Results as Python and the terminal show them."""

@@ -11,7 +11,7 @@ from itertools import islice
 from flint import fmpq
 
 from exactipm.results.measurements import sentences
-from exactipm.results.outcome import Outcome
+from exactipm.solver.outcome import Outcome
 from proofs_checks.answers.problem import Program
 from proofs_checks.audit.auditor import OUTCOMES
 from proofs_checks.catalogue import CATALOGUE

@@ -10,20 +10,12 @@ from flint import fmpq
 
 from exactipm.models.model import Model
 from exactipm.results import display
-from exactipm.results.outcome import Course, Outcome
-from exactipm.results.steps import fractions
-from proofs_checks.answers.certificate import Certificate
+from exactipm.solver.outcome import Outcome
+from exactipm.solver.steps import fractions
 from proofs_checks.answers.fields import texts
-from proofs_checks.answers.problem import Problem
-from proofs_checks.audit.auditor import Ledger
 from proofs_checks.audit.embedding import input_size
-from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import decimal, fraction
 from proofs_checks.exact.text import legible, printable
-
-__all__ = ["Course", "Result"]
-
-_own_size = once(input_size)
 
 
 class Result:
@@ -33,19 +25,12 @@ class Result:
     `unsaved` says why, for each of the trace and the certificate that could not be written.
     """
 
-    def __init__(
-        self,
-        problem: Problem | None,
-        certificate: Certificate | None,
-        reason: str,
-        course: Course,
-        ledger: Ledger | None,
-    ) -> None:
-        self.problem = problem
-        self._outcome = Outcome(problem, certificate, reason, course, ledger)
+    def __init__(self, outcome: Outcome) -> None:
+        problem, course = outcome.problem, outcome.course
+        self.problem, self._outcome = problem, outcome
         self._exact, self._strict = self._outcome.exact, False
         self.status = self._outcome.status
-        self.reason = reason if certificate is None else None
+        self.reason = outcome.reason if outcome.certificate is None else None
         self.method, self.arithmetic = course.method, course.arithmetic
         self.iterations, self.iteration_bound = course.iterations, course.bound
         self.L: int | None = None if course.size is None else course.size.L
@@ -228,7 +213,7 @@ class Result:
         }
         data |= {"n": course.pairs, "iterations": self.iterations, "iteration_bound": self.iteration_bound}
         data["restarts"] = course.restarts
-        own = None if self.problem is None or course.size is None else _own_size(self.problem)._asdict()
+        own = None if self.problem is None or course.size is None else input_size(self.problem)._asdict()
         data |= {"L": self.L, "L_H": self.L_H, "input": own, "bits": self.bits}
         data |= {"claims": self.claims, "measured": self.measured}
         data["slack"] = {

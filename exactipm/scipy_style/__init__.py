@@ -9,13 +9,14 @@ from typing import Any
 
 from exactipm.attempt import Attempt, make_job
 from exactipm.formats.objects import vector
-from exactipm.results.result import Course, Result
+from exactipm.results.result import Result
 from exactipm.results.rounding_hints import infeasibility_hint
-from exactipm.results.steps import Step
 from exactipm.scipy_style import arguments
 from exactipm.scipy_style.fields import LinprogResult, estimate, outcome
 from exactipm.scipy_style.presolve import presolved
 from exactipm.solver.options import Options
+from exactipm.solver.outcome import Outcome
+from exactipm.solver.steps import Step
 from proofs_checks.answers.problem import Program
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.limits import LimitReached
@@ -28,11 +29,11 @@ def _presolved(problem: Program, options: Options) -> Result | None:
         job = make_job(other, replace(options, vertex=False), None)
         for _ in job:
             pass
-        return job.result()
+        return Result(job.outcome())
 
     if (certificate := presolved(problem)) is None:
         return None
-    result = Result(problem, certificate, "", Course(), None)
+    result = Result(Outcome(problem, certificate))
     with suppress(LimitReached):
         result._outcome = replace(
             result._outcome, hint=infeasibility_hint(problem, certificate.farkas, solved)

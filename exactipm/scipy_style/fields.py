@@ -13,8 +13,8 @@ from exactipm.formats.notices import warn_caller
 from exactipm.formats.objects import vector
 from exactipm.results.display import aligned, number
 from exactipm.results.result import Result
-from exactipm.results.steps import Step, fractions
 from exactipm.solver.reductions import answers
+from exactipm.solver.steps import Step, fractions
 from proofs_checks.answers.certificate import objective
 from proofs_checks.answers.problem import Program
 from proofs_checks.exact.numbers import fraction

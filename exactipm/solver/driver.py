@@ -11,11 +11,10 @@ from typing import Any
 from flint import fmpq
 
 from exactipm.formats.objects import number
-from exactipm.results import steps
-from exactipm.results.outcome import Course
-from exactipm.results.result import Result
+from exactipm.solver import steps
 from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.options import Options
+from exactipm.solver.outcome import Course, Outcome
 from exactipm.solver.routes import Leg, LinearRoute, Route
 from exactipm.solver.termination.vertex import at_vertex
 from exactipm.solver.tracefile import TraceFile
@@ -252,11 +251,11 @@ class Job:
                 tally.first["failed"] = replace(first, rounding=remark + outcome)
         return bool(tally.first["failed"].rounding)
 
-    def result(self) -> Result:
+    def outcome(self) -> Outcome:
         """The outcome so far. Without a certificate its status is "limit"."""
         with exclusive():
             ledger = None if self.extra is None else self.ledger
-            return Result(self.problem, self.certificate, self.reason, self._course(), ledger)
+            return Outcome(self.problem, self.certificate, self.reason, self._course(), ledger)
 
     def _course(self) -> Course:
         if not hasattr(self, "run"):

@@ -1,4 +1,4 @@
-"""The trusted base stands alone."""
+"""The trusted base stands alone. import-linter checks what it imports."""
 
 import ast
 import subprocess
@@ -12,13 +12,8 @@ SOURCES = sorted((ROOT / "proofs_checks").rglob("*.py"))
 
 
 @pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
-def test_no_forbidden_import_and_no_evaluation(path):
+def test_nothing_is_evaluated(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            modules = (
-                [node.module] if isinstance(node, ast.ImportFrom) else [name.name for name in node.names]
-            )
-            assert not FORBIDDEN & {module.split(".")[0] for module in modules}
         if isinstance(node, ast.Name):
             assert node.id not in ("eval", "exec", "__import__")
             assert node.id != "import_module" or path == ROOT / "proofs_checks" / "__init__.py"

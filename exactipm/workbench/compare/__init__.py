@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from exactipm.results.steps import fractions
 from exactipm.solver.options import option_number
+from exactipm.solver.steps import fractions
 from exactipm.workbench.compare.allowance import Point
 from exactipm.workbench.compare.comparison import Comparison, LoggedIterate, LoggedStep
 from exactipm.workbench.compare.equations import Equations, largest

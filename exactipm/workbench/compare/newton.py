@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactipm.formats.objects import as_problem, vector
-from exactipm.results.steps import fractions
 from exactipm.solver.options import option_number
+from exactipm.solver.steps import fractions
 from exactipm.workbench.compare.equations import Equations, Values, minus
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.matrix import Matrix, dot

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactipm.results.display import closing, entries, number
 from exactipm.results.measurements import SYMBOLS, sentences
-from exactipm.results.outcome import Outcome
+from exactipm.solver.outcome import Outcome
 from exactipm.workbench.pages import trace_plots as plots
 from exactipm.workbench.pages.markup import banner, document, element, figure, grid, listed, paragraphs, table
 from exactipm.workbench.pages.polytope import polytope

@@ -15,6 +15,7 @@ from flint import fmpq
 from exactipm import __version__
 from exactipm.attempt import make_job
 from exactipm.loading import Sources, loaded_once
+from exactipm.results.result import Result
 from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from exactipm.workbench.families import checked_bits, generate
@@ -64,7 +65,9 @@ class Case:
         problem = generate(key.family, key.size, bits=key.bits, seed=key.seed)
         job = make_job(problem, options, claims := loaded_once(self.sources).claims)
         if self.given.get("gap") == TO_L:
-            job = make_job(problem, replace(options, gap=power_of_two(-(job.result().L or 0))), claims)
+            job = make_job(
+                problem, replace(options, gap=power_of_two(-(Result(job.outcome()).L or 0))), claims
+            )
         return job
 
 
