@@ -79,6 +79,13 @@ def test_a_start_in_20000_variables_under_2_gib_is_solved_or_refused_and_never_a
     assert done.stderr == b"" and "died" not in (result["reason"] or "")
 
 
+def test_a_file_that_a_claim_left_open_is_flushed(tmp_path):
+    action = f"globals().setdefault('log', open({str(tmp_path / 'log')!r}, 'w')).write('kept')"
+    with auditing(tmp_path, action, "--max-iterations", "2") as process:
+        process.communicate()
+    assert (tmp_path / "log").read_text() == "kept"
+
+
 def test_a_program_that_exits_with_1_has_failed_no_check(tmp_path):
     with auditing(tmp_path, "sys.exit(1)") as process:
         process.communicate()

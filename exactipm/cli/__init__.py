@@ -3,6 +3,7 @@
 This file imports next to nothing, so that Ctrl-C is answered from the start.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -41,4 +42,8 @@ def main(argv: list[str] | tuple[str, ...] | None = None) -> int:
     if argv is not None:
         return guarded(lambda: _run(list(argv)))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the factors are sparse, and idle threads spin
-    return as_process(lambda: _run(sys.argv[1:]))
+    gc.set_threshold(200_000, 50, 50)  # imports and large problems make many objects and few cycles
+    status = as_process(lambda: _run(sys.argv[1:]))
+    if not any(word.startswith(("--load", "--claims-file")) for word in sys.argv):
+        gc.freeze()  # spares the last collection, which a user's program needs for the files that it left open
+    return status

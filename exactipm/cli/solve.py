@@ -19,7 +19,6 @@ from exactipm.solver.driver import Job
 from exactipm.solver.options import Options
 from exactipm.solver.steps import Step
 from proofs_checks.console import say, supervisor
-from proofs_checks.console.verdict import STRICT
 from proofs_checks.exact.errors import InputError
 
 _PATIENCE = 50  # times as long as it took to draft the last words, before they are drafted again
@@ -37,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         + printed,
     )
     add("--vertex", action="store_true", help="give an optimal vertex of an LP, not a point inside a face")
-    add("--strict", action="store_true", help=STRICT)
+    add("--strict", action="store_true", help="exit with 3 if the answer rests on assumed convexity")
     add("--json", action="store_true", help="print the whole result as JSON")
 
 

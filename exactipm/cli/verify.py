@@ -17,9 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--problem", metavar="FILE", help="also require that it is about this problem")
     add_reading_options(parser)
     add_load(parser)
-    parser.add_argument(
-        "--strict", action="store_true", help=f"{STRICT}, or a trace on code that was not loaded"
-    )
+    parser.add_argument("--strict", action="store_true", help=STRICT)
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
 
 
