@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from flint import arb, ctx
+from flint import arb
 
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Scalar
 
 
@@ -11,6 +12,6 @@ def log10(value: Scalar | None) -> float | None:
     """None unless the value is known to be positive."""
     if value is None or not value > 0:
         return None
-    with ctx.workprec(96):
+    with at_precision(96):
         logarithm = arb(value).log() / arb(10).log()
     return float(logarithm) if logarithm.is_finite() else None

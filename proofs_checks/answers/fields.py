@@ -40,7 +40,7 @@ def load(text: str | bytes, where: str) -> Fields:
 
 def texts(values: Iterable[fmpq | None]) -> list[str | None]:
     """Exact numbers as JSON has them."""
-    return [None if v is None else str(v) for v in values]
+    return [None if v is None else str(v) if v else "0" for v in values]
 
 
 def matrix_json(matrix: Matrix) -> dict[str, Any]:

@@ -206,8 +206,9 @@ def _compare(left: Any, relation: str, right: Any, what: str) -> Condition:
         return VACUOUS
     if (u := exactly(left)) is not None and (v := exactly(right)) is not None:
         a, b = map(tuple, u.aligned(v)[:2])
-    else:
-        a, b = entries(left).items, entries(right).items
+        sides: tuple[Any, Any] = u, v
+    else:  # the entry that stands for all must be shown in the numbers that it was picked by
+        a, b = sides = entries(left).items, entries(right).items
     true, false = _RELATIONS[relation]
     if not all(map(true, a, b)):
         i = min(range(n), key=lambda i: 0 if false(a[i], b[i]) else 2 if true(a[i], b[i]) else 1)
@@ -216,7 +217,7 @@ def _compare(left: Any, relation: str, right: Any, what: str) -> Condition:
     else:  # every entry holds, and midpoints only pick the one to show
         room = [(abs(arb(p - q)) / (abs(arb(p)) + abs(arb(q)))).mid() if p != q else 0 for p, q in zip(a, b)]
         i = min(range(n), key=room.__getitem__)
-    return Condition(bare(left[i]), relation, bare(right[i]), f"{what} at entry {i + 1}".strip())
+    return Condition(sides[0][i], relation, sides[1][i], f"{what} at entry {i + 1}".strip())
 
 
 def at_most(left: Any, right: Any, what: str = "") -> Condition:

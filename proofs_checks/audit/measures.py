@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from proofs_checks.audit.conditions import NotApplicable
 from proofs_checks.audit.number import bare
@@ -13,6 +13,7 @@ from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.step_view import StepView
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import decimal
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.rank import has_independent_columns
 
 _EXACT_RANK_SIZE = 300  # above this many basic variables, only independence is worth proving
@@ -30,7 +31,7 @@ def convergence(run: RunView) -> dict[str, Any]:
     rate = "finite" if len(positive) < len(gaps) else ""
     if len(positive) < 3 or not positive[-1] < positive[-2] < positive[-3]:
         return {"order": None, "convergence": rate or "too early to tell"}
-    with ctx.workprec(64):
+    with at_precision(64):
         drops = [arb(a / b - 1).log1p() for a, b in zip(positive[-7:], positive[-7:][1:])]
         order = min(float(drops[-1] / drops[-2]), 1e9)  # finite, so that JSON can hold it
         if not rate and drops[-1] > 4 and order > 1.2 and drops[-1] > 2 * drops[0]:

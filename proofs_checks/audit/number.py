@@ -18,8 +18,6 @@ from proofs_checks.exact.numbers import lower, show, upper
 from proofs_checks.exact.precision import Rung, on, working
 from proofs_checks.exact.scalars import Scalar
 
-ratio = fmpq  # an exact constant, which mixes with a `Number` and refuses floats too
-
 _CONSTANTS = Rung(2048)  # for a number that is computed outside any claim, such as at the top of a file
 
 
@@ -29,7 +27,7 @@ def bare(value: Any) -> Scalar:
         return value._value
     if type(value) is fmpq:
         return value
-    return fmpq(value) if type(value) is int else finite(scalars.scalar(value))
+    return fmpq(value) if type(value) in (int, ratio) else finite(scalars.scalar(value))
 
 
 def finite(value: Scalar) -> Scalar:
@@ -182,6 +180,16 @@ class Count(int):
 
     def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
         return Count(base) ** self if isinstance(base, int) else Number(bare(base)) ** self
+
+
+class ratio(fmpq):
+    """An exact constant. It is FLINT's rational, but can be the base or the exponent of any power."""
+
+    def __pow__(self, exponent: Any) -> Any:
+        return fmpq(self) ** exponent if isinstance(exponent, int) else Number(fmpq(self)) ** exponent
+
+    def __rpow__(self, base: Any) -> Any:
+        return number(base) ** self
 
 
 def number(value: Any) -> Number:

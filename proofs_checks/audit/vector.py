@@ -135,6 +135,8 @@ class Numbers:
             )
         return (self * numbers(other)).sum()
 
+    __matmul__ = dot
+
     def norm(self) -> Number:
         """The Euclidean norm."""
         return sqrt(self.dot(self))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.fields import Fields, texts
@@ -25,6 +25,7 @@ from proofs_checks.convex.region import Region, vectors
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.errors import CheckError, InputError, NotMonotoneError, require
 from proofs_checks.exact.numbers import ONE, ZERO, decimal, excerpt, floor_log2, power_of_two
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Scalar, Undecided, minimum
 
 Tangent = tuple[Numbers, Numbers]  # an x and a y
@@ -253,7 +254,7 @@ class ConvexCertificate(Certificate):
             refute(p, x, low)
         for precision in precisions(x, y, self.bounds, *(v for pair in self.tangents for v in pair)):
             try:
-                with ctx.workprec(precision):
+                with at_precision(precision):
                     least, value = enclosure(p, x, y, self.tangents, max(high - low, ROUNDING))
                     if low <= least and low <= value <= high:
                         return
@@ -277,7 +278,7 @@ def refute(p: Program, x: Numbers, bound: fmpq) -> None:
     flat = replace(p, lower=fixed, upper=fixed, row_lower=sides, row_upper=sides)
     form = StandardForm(flat, tuple(x[j] for j in free_variables(flat).loose))
     u = [ZERO] * form.n
-    with ctx.workprec(next(precisions(x))), suppress(Undecided):
+    with at_precision(next(precisions(x))), suppress(Undecided):
         refuse_negative_curvature(form, u, form.jet(u, second=True).hessian)
     if (point := better_point(p, x, form.directions, bound)) is not None:
         raise NotMonotoneError(

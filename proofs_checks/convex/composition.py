@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from proofs_checks.answers.monotone import convexifier
 from proofs_checks.answers.problem import Numbers, Program
@@ -22,6 +22,7 @@ from proofs_checks.convex.ranges import Ranges
 from proofs_checks.exact.errors import InputError, NotMonotoneError
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 from proofs_checks.exact.semidefinite import negative_direction
 
@@ -80,7 +81,7 @@ class Composition:
     def _sign_at_x(self, node: Node) -> int:
         """0 if it is 0 or not known."""
         try:
-            with ctx.workprec(256):
+            with at_precision(256):
                 value = self._at_x.jet(node).value
         except Undecided:
             return 0

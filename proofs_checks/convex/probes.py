@@ -6,13 +6,14 @@ import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.convex.derivatives import Evaluation, TooLarge, Undefined
 from proofs_checks.convex.parser import minimized
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.numbers import ZERO, power_of_two
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 
 _DIRECTIONS, _FORMS = 8, 8  # the most that are followed
@@ -49,7 +50,7 @@ def better_point(p: Program, x: Numbers, basis: Matrix, bound: fmpq) -> list[fmp
     for d in _directions(basis):
         for t in _lengths(p, x, d):
             point = [v + t * w for v, w in zip(x, d)]
-            with ctx.workprec(256), suppress(Undecided, Undefined, TooLarge):
+            with at_precision(256), suppress(Undecided, Undefined, TooLarge):
                 if Evaluation([arb(v) for v in point]).of(minimized(p)).value < bound:
                     return point
     return None

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from proofs_checks.answers.problem import Numbers, Program
 from proofs_checks.convex.expression import Node
 from proofs_checks.exact.matrix import Row
 from proofs_checks.exact.numbers import ONE, ZERO, lower, power_of_two, upper
 from proofs_checks.exact.powers import power
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Scalar, log, minimum
 
 
@@ -130,7 +131,7 @@ class Intervals:
 
     def of(self, node: Node) -> Range:
         if node not in self._known:
-            with ctx.workprec(128):
+            with at_precision(128):
                 self._known[node] = self._new(node)
         return self._known[node]
 

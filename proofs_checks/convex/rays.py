@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from proofs_checks.convex.expression import Node, Objective
 from proofs_checks.convex.vanishing import pruned
 from proofs_checks.exact.matrix import Row
 from proofs_checks.exact.numbers import ZERO
 from proofs_checks.exact.powers import power
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided, is_positive
 
 
@@ -60,7 +61,7 @@ def falls_without_end(objective: Objective, x: Sequence[fmpq], d: Sequence[fmpq]
 
     objective = pruned(objective, is_zero)
     try:
-        with ctx.workprec(256):
+        with at_precision(256):
             for requirement in objective.domain:
                 value = _limit(requirement.node, x, d)
                 if not is_positive(abs(value) if requirement.need == "nonzero" else value):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from typing import NamedTuple, TypeVar
 
 from flint import ctx
@@ -42,13 +42,25 @@ def ladder(bits: int) -> Iterator[Rung]:
 
 @contextmanager
 def on(rung: Rung) -> Iterator[None]:
-    with _LOCK:
+    outermost = working.rung is None
+    try:
+        while outermost and not _LOCK.acquire(timeout=0.1):  # a time limit cannot interrupt one long wait
+            pass
         saved = ctx.prec, working.rung
         try:
             ctx.prec, working.rung = rung.precision, rung
             yield
         finally:
             ctx.prec, working.rung = saved
+    finally:
+        if outermost:
+            with suppress(RuntimeError):  # the wait was interrupted
+                _LOCK.release()
+
+
+def at_precision(bits: int) -> AbstractContextManager[None]:
+    """For work on bare balls, in place of FLINT's own `workprec`."""
+    return on(Rung(bits, working.rung is not None and working.rung.exact))
 
 
 def exclusive() -> AbstractContextManager[None]:

@@ -21,8 +21,11 @@ from exactipm.cli import main
 from exactipm.loading import load
 from proofs_checks import above, at_least, at_most, below, claim, equal, ratio, sqrt
 from proofs_checks.audit.auditor import Auditor, Ledger
+from proofs_checks.audit.vector import Numbers, numbers
 from proofs_checks.audit.views import View
 from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.precision import Rung, exclusive, on
+from proofs_checks.exact.vectors import Vector
 
 FAULTS = ROOT / "tests" / "faults"
 
@@ -279,6 +282,13 @@ def test_quotients_of_n_are_exact():
     assert exactipm.audit(LP, claims=[stated], max_iterations=1).claims["my.n"]["held"] == 2
 
 
+def test_a_constant_takes_a_rational_power():
+    assert equal(4 ** ratio(3, 2) * ratio(1, 9) ** ratio(1, 2), ratio(8, 3)).truth
+    assert exactipm.solve({"c": [ratio(1, 3)], "bounds": [(1, 2)]}, beta=ratio(1, 5)).objective == Fraction(
+        1, 3
+    )
+
+
 def test_audits_in_threads_give_the_serial_results_and_leave_the_precision_alone():
     tasks = [
         (LP, {"method": "zhang-tapia"}),
@@ -298,3 +308,16 @@ def test_audits_in_threads_give_the_serial_results_and_leave_the_precision_alone
         assert list(pool.map(run, tasks, [True] * len(tasks))) == serial
         assert ctx.prec == 11
         assert [ctx.prec for _ in exactipm.iterate(LP, max_iterations=1)] == [11, 11]
+
+
+def test_one_entry_never_settles_the_doubt_of_another():
+    """As a ball, 1/3 overlaps a bound that it exactly meets. The second entry is in real doubt."""
+    with on(Rung(128)):
+        third = Numbers(Vector.of([ratio(1, 3)] * 2))
+        bounds = numbers([ratio(1, 3), arb(1) / 3])
+        assert at_most(third, bounds).known is None
+
+
+def test_a_time_limit_holds_while_another_thread_computes():
+    with ThreadPoolExecutor(1) as pool, exclusive():
+        assert pool.submit(exactipm.solve, LP, time_limit=0.1).result().status == "limit"

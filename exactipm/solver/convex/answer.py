@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.convex.rounding import in_null_space, middle, on_equations, on_grid, places
@@ -27,6 +27,7 @@ from proofs_checks.convex.form import StandardForm, free_variables
 from proofs_checks.convex.region import Region, weights
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, fraction, lower, power_of_two, upper
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 from proofs_checks.exact.vectors import Vector
 
@@ -86,7 +87,7 @@ def certify(
     exponent = 64 + 2 * places(min(point.least, size) if point.n else size, 0)
     for precision in precisions(list(point.x), list(point.y), [power_of_two(exponent)]):
         clock.check()
-        with ctx.workprec(precision), suppress(Undecided, TooLarge):
+        with at_precision(precision), suppress(Undecided, TooLarge):
             x, y = _in_user_terms(form, list(point.x), list(point.y), exponent)
             y = _with_signs(problem, convexity.on, p, x, y, exponent)
             tangents = tuple(
@@ -127,7 +128,7 @@ def rational_solution(form: StandardForm, point: Triple) -> Triple | None:
             on_equations(form, _simple(list(point.x), 1 << bits), list(point.x)),
             _simple(list(point.y), 1 << bits),
         )
-        with ctx.workprec(128), suppress(Undefined, Undecided, TooLarge):
+        with at_precision(128), suppress(Undefined, Undecided, TooLarge):
             s = form.slack(form.jet(list(u)), y)
             if all(isinstance(v, fmpq) for v in s):
                 guess = Triple(u, Vector.of(s), Vector.of(y))

@@ -9,11 +9,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from math import prod
 
-from flint import arb, arb_series, ctx, fmpq
+from flint import arb, arb_series, fmpq
 
 from exactipm.solver.budget import Clock
 from proofs_checks.convex.expression import Node
 from proofs_checks.exact.numbers import ZERO, floor_log2, power_of_two, shortened
+from proofs_checks.exact.precision import at_precision
 
 _ORDER = 6  # of the Taylor remainder
 _Slope = tuple[fmpq, arb] | None  # a t, and φ′ there
@@ -65,7 +66,7 @@ class Line:
             a, b, left, right, t = pending.popleft()
             if not a < t < b:
                 t = (a + b) / 2 if b <= 4 * a else power_of_two((floor_log2(a) + floor_log2(b) + 1) // 2)
-            with ctx.workprec(self._precision + 3 * t.height_bits()):
+            with at_precision(self._precision + 3 * t.height_bits()):
                 at, piece = self._taylor(arb(t)), arb(a).union(arb(b))
                 over, h = self._taylor(piece), piece - t
                 bend, dip = arb(0), t - at[3] / (4 * at[4])  # Newton's step towards the least φ″

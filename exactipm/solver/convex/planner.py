@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.convex.answer import certify, rational_solution
@@ -31,6 +31,7 @@ from proofs_checks.convex.rays import falls_without_end
 from proofs_checks.convex.region import Region
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two, show
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 from proofs_checks.exact.vectors import Vector
 
@@ -247,7 +248,7 @@ def _require_positive(name: str, values: Numbers) -> None:
 
 def _with_slack(form: StandardForm, u: Vector, y: Vector, bits: int | None) -> Triple:
     for precision in precisions(list(u), list(y)):
-        with ctx.workprec(precision + 2 * (bits or 0)), suppress(Undecided):
+        with at_precision(precision + 2 * (bits or 0)), suppress(Undecided):
             _require_positive("s", form.slack(form.jet(list(u)), list(y)).items)
             return recorded(form, u, y, bits)
     raise InputError("the start is not known to be strictly feasible: an entry of s may be 0")

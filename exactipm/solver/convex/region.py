@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.convex.polyhedron import Polyhedron, inside_bounds
@@ -20,6 +20,7 @@ from proofs_checks.convex.ranges import Ranges
 from proofs_checks.convex.region import Region, affine_arguments
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ONE, ZERO
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 
 _HUGE, _LARGE = 2**32, 1024  # an objective or a variable beyond this makes a moderate point worth looking for
@@ -111,7 +112,7 @@ def _gain(node: Node) -> fmpq:
 
 def _value(form: StandardForm, u: Sequence[fmpq]) -> arb:
     try:
-        with ctx.workprec(256):
+        with at_precision(256):
             return arb(Evaluation([arb(v) for v in form.user_point(u)]).of(form.objective).value)
     except (TooLarge, Undecided, Undefined):
         return arb.pos_inf()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactipm.solver.convex.polyhedron import Polyhedron
 from exactipm.solver.convex.search import divisors, undefined
@@ -14,6 +14,7 @@ from proofs_checks.convex.composition import Composition
 from proofs_checks.convex.derivatives import Evaluation
 from proofs_checks.convex.expression import Requirement
 from proofs_checks.convex.parser import minimized
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided
 
 
@@ -22,7 +23,7 @@ def convexity_proof(p: Program, x: Sequence[fmpq], polyhedron: Polyhedron) -> tu
 
     Raises `Undefined` if an affine argument is seen to leave the domain.
     """
-    with ctx.workprec(256), suppress(Undecided):
+    with at_precision(256), suppress(Undecided):
         Evaluation(x).of(minimized(p))
     if Composition(p, x).proves():  # the bounds usually suffice, and then no LP is needed
         return ()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice, pairwise, starmap
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.convex.lines import Line
@@ -21,6 +21,7 @@ from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.errors import InputError, NotMonotoneError
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two, show
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Scalar, Undecided
 
 _FORMS = 8  # the most affine terms, inner terms and basic directions that are followed
@@ -250,7 +251,7 @@ class Search:
         for _ in range(_NEWTON):
             self.clock.check()
             try:
-                with ctx.workprec(192 + 8 * self._bits + 4 * _height(u)):
+                with at_precision(192 + 8 * self._bits + 4 * _height(u)):
                     x = form.user_point([arb(v) for v in u])
                     jet = Evaluation(x, form.T.rows, second=not is_root).jet(node)
                     if is_root:  # Gauss and Newton's model of node²/2
@@ -278,7 +279,7 @@ class Search:
         """Refuse what can be seen at u, or between u and the first or the last point. None if u is out of reach."""
         self.clock.check()
         form, x = self.form, self.form.user_point(u.items)
-        with ctx.workprec(128 + 2 * self._bits + min(3 * _height(u), 8 * _MOST_BITS)):
+        with at_precision(128 + 2 * self._bits + min(3 * _height(u), 8 * _MOST_BITS)):
             here = Evaluation([arb(v) for v in x], form.T.rows, second=True)
             try:
                 jet = here.of(form.objective)

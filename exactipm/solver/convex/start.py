@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from exactipm.solver.budget import Clock, LimitReached
 from exactipm.solver.convex.rounding import in_null_space, middle, on_grid, places
@@ -17,6 +17,7 @@ from proofs_checks.convex.derivatives import TooLarge
 from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.scalars import Undecided, log
 from proofs_checks.exact.vectors import Vector
 
@@ -47,7 +48,7 @@ class Barrier:
 
     def descend(self, last: fmpq) -> None:
         """Follow the minimum from a μ that dwarfs the gradient down to the last one."""
-        with ctx.workprec(self._precision(ONE)):
+        with at_precision(self._precision(ONE)):
             gradient = self.form.jet(self.u.array(False).items).gradient
             mu = max([last, *(abs(middle(v) * self.u[j]) for j, v in gradient.items())])
         if (size := floor_log2(mu)) > _MOST_BITS:
@@ -77,7 +78,7 @@ class Barrier:
         for _ in range(_MOST_STEPS):
             self.clock.check()
             try:
-                with ctx.workprec(self._precision(mu) + extra - 2 * floor_log2(tolerance)):
+                with at_precision(self._precision(mu) + extra - 2 * floor_log2(tolerance)):
                     if (length := self._step(mu, tolerance, before or mu)) is None:
                         return
                 if length < shortest[-1]:

@@ -19,6 +19,7 @@ from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.memo import once
 from proofs_checks.exact.numbers import floor_log2
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.vectors import Vector
 
 _DENSE_SHARE = 5  # the rest is solved densely once its sparsest row is a fifth full
@@ -99,7 +100,7 @@ def _structure(system: System) -> tuple[Layout, Matrix, fmpq]:
 class LongFactorization:
     def __init__(self, system: System, point: Point, precision: int, clock: Clock) -> None:
         self._precision, self._point = precision, point
-        with ctx.workprec(precision):
+        with at_precision(precision):
             # A free variable gets a tiny diagonal, which refinement makes up for.
             pairs = zip(system.swap(point.x, point.s), (arb(1), arb(2) ** (-precision // 2)))
             self._u, v = (np.array([*z.array(False), *[pad] * system.free], dtype=object) for z, pad in pairs)
@@ -122,7 +123,7 @@ class LongFactorization:
         exponent = max(
             0, bits + floor_log2(self._largest / self._point.f_min) + 2 * len(right_side).bit_length() + 8
         )
-        with ctx.workprec(self._precision):
+        with at_precision(self._precision):
             try:
                 z = self._solve(np.array(right_side.array(False).items, dtype=object) / self._u)
             except ZeroDivisionError:

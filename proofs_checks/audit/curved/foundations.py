@@ -20,6 +20,7 @@ from proofs_checks.convex.derivatives import Undefined
 from proofs_checks.convex.form import StandardForm
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.numbers import ZERO
+from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.vectors import Vector
 
 
@@ -102,7 +103,7 @@ def is_solution(form: StandardForm, point: Triple) -> Iterator[Condition]:
     yield at_least(point.least, 0, "the least entry of the rounded pair")
     yield equal(point.g, ZERO, "xᵀs of the rounded pair")
     try:
-        with ctx.workprec(max(ctx.prec, 128)):
+        with at_precision(max(ctx.prec, 128)):
             s = form.slack(form.jet(list(point.x)), list(point.y))
     except Undefined:
         yield fact(False, "the objective is differentiable at the rounded x")
