@@ -131,3 +131,10 @@ def test_a_dash_is_standard_output(output, capsys):
     out, err = capsys.readouterr()
     Path("saved").write_text(out)
     assert verify("saved") and "objective 18" in err and not os.path.exists("-")
+
+
+def test_a_problem_that_was_read_still_protects_its_file(tmp_path):
+    (path := tmp_path / "p.json").write_text('{"c": [1]}')
+    with pytest.raises(exactipm.InputError, match="is the input file"):
+        exactipm.solve(exactipm.read(path), certificate=path)
+    assert path.read_text() == '{"c": [1]}'

@@ -62,6 +62,8 @@ def read(
             raise report.error(None, "a complementarity problem has no objective, so it takes no sense")
         problem = replace(problem, sense="max" if sense == "max" else "min")
         report.forget("sense")
+    if isinstance(source, str | os.PathLike) and source != "-":
+        vars(problem)["_file"] = os.path.abspath(source)  # so that no output of a run replaces it
     report.issue()
     return problem
 

@@ -68,7 +68,8 @@ def _require_writable(name: str) -> None:
 def check_outputs(outputs: Iterable[str | os.PathLike[str] | None], inputs: Iterable[Any] = ()) -> None:
     """Refuse an output that cannot be written, or that is an input or another output under any name.
 
-    An input is a path, "example:NAME", "-" or an open file. Anything else among them, and None, is skipped.
+    An input is a path, "example:NAME", "-", an open file, or a problem that was read from a path. Anything else
+    among them, and None, is skipped.
     """
     names = [os.fsdecode(path) for path in outputs if path is not None]
     if not names:
@@ -79,7 +80,7 @@ def check_outputs(outputs: Iterable[str | os.PathLike[str] | None], inputs: Iter
     for source in inputs:
         if isinstance(source, str) and source.startswith("example:") and not os.path.exists(source):
             source = example_path(source.removeprefix("example:"))
-        read.add(_identity(source, sys.stdin))
+        read.add(_identity(getattr(source, "_file", source), sys.stdin))
     for name in names:
         file, shown = _identity(name, sys.stdout), "standard output" if name == "-" else name
         if file in read:
