@@ -213,8 +213,10 @@ class Result:
         }
         data |= {"n": course.pairs, "iterations": self.iterations, "iteration_bound": self.iteration_bound}
         data["restarts"] = course.restarts
-        own = None if self.problem is None or course.size is None else input_size(self.problem)._asdict()
-        data |= {"L": self.L, "L_H": self.L_H, "input": own, "bits": self.bits}
+        own = course.size  # an answer that took no run has no other size than the problem's
+        if self.problem is not None and own is not None and course.method is not None:
+            own = input_size(self.problem)
+        data |= {"L": self.L, "L_H": self.L_H, "input": own and own._asdict(), "bits": self.bits}
         data |= {"claims": self.claims, "measured": self.measured}
         data["slack"] = {
             t.claim.id: decimal(t.slack, 3) for t in self._outcome.tallies if t.slack is not None

@@ -91,3 +91,27 @@ def test_a_fraction_is_recovered_from_twice_its_length(bits, base):
 def test_the_long_and_winding_path_that_is_full_of_powers_of_two():
     problem = exactipm.generate("long-and-winding", 4, bits=8)
     assert exactipm.solve(problem, time_limit=60).objective == 0
+
+
+def banded(n, entry):
+    """n + 1 linked equations of rank n in n + 5 unknowns."""
+    rows = [{j: entry(i, j) for j in (i, i + 1, (7 * i + 3) % (n + 5))} for i in range(n)]
+    A = Matrix.of(rows, n + 5)
+    return Matrix((*A.rows, *(A.select([0]) + A.select([1])).rows), n + 5)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        lambda i, j: fmpq(1 + (i * j) % 11, 1 + j % 3),
+        lambda i, j: fmpq(2) ** ((i + 3 * j) % 5 * 20 - 40),
+        lambda i, j: fmpq(PRIME * (1 + j % 2) if i % 9 == 0 else 1 + (i + j) % 4),
+    ],
+    ids=["small", "powers of two", "multiples of the prime"],
+)
+@pytest.mark.parametrize("miss", [1, fmpq(1, 2**50), fmpq(1, 2**400)], ids=["far", "near", "very near"])
+def test_a_large_block_is_solved_exactly_or_not_at_all(entry, miss):
+    A = banded(130, entry)
+    b = A.times([fmpq(j % 7, 5) for j in range(A.ncols)])
+    assert A.times(solve(A, b)) == b
+    assert solve(A, [*b[:-1], b[-1] + miss]) is None

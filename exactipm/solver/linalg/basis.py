@@ -7,16 +7,18 @@ and dense, doubles alone decide. So the choice can be wrong, and whoever uses it
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.indexing import Indices, Values, ranges, row_numbers
+from exactipm.solver.linalg.indexing import Indices, Values, by_row, ranges, row_numbers
 from exactipm.solver.linalg.integer_matrix import IntegerMatrix
+from exactipm.solver.linalg.modular import drawn_prime
 
-_PRIME = 2_038_074_743  # a product of two residues fits in 63 bits
 _THRESHOLD = 0.1  # a pivot is at least this share of its row's largest entry
 _NOISE = 1e-10  # in the dense part, relative to the rows as they were given
 _LARGEST_DENSE = 60_000_000
@@ -66,7 +68,7 @@ def _pivots(e: _Entries, row_counts: Indices, column_counts: Indices) -> Indices
     return np.sort(best[chosen])
 
 
-def _eliminated(e: _Entries, pivots: _Entries, shape: tuple[int, int]) -> _Entries:
+def _eliminated(e: _Entries, pivots: _Entries, shape: tuple[int, int], prime: int) -> _Entries:
     """The Schur complement."""
     of_row, of_column = np.full(shape[0], -1), np.full(shape[1], -1)
     of_row[pivots.rows] = of_column[pivots.columns] = np.arange(len(pivots.rows))
@@ -78,18 +80,18 @@ def _eliminated(e: _Entries, pivots: _Entries, shape: tuple[int, int]) -> _Entri
     if not counts.any():
         return rest
     needed, inverses = np.unique(which[counts > 0]), np.zeros(len(pivots.rows), np.int64)
-    inverses[needed] = [pow(v, -1, _PRIME) for v in (_PRIME - pivots.residues[needed]).tolist()]
+    inverses[needed] = [pow(v, -1, prime) for v in (prime - pivots.residues[needed]).tolist()]
     right = ranges((np.cumsum(lengths) - lengths)[pivots.rows[which]], counts)
     ratios = -lower.values / np.where(pivots.values == 0, 1.0, pivots.values)[which]
-    factors = lower.residues * inverses[which] % _PRIME
+    factors = lower.residues * inverses[which] % prime
     keys = np.concatenate(
         [rest.rows * shape[1] + rest.columns, np.repeat(lower.rows * shape[1], counts) + upper.columns[right]]
     )
     order = np.argsort(keys, kind="stable")
     starts = _firsts(keys := keys[order])
     values = np.concatenate([rest.values, np.repeat(ratios, counts) * upper.values[right]])
-    residues = np.concatenate([rest.residues, np.repeat(factors, counts) * upper.residues[right] % _PRIME])
-    residues = np.add.reduceat(residues[order], starts) % _PRIME
+    residues = np.concatenate([rest.residues, np.repeat(factors, counts) * upper.residues[right] % prime])
+    residues = np.add.reduceat(residues[order], starts) % prime
     kept = np.flatnonzero(residues)
     rows, columns = np.divmod(keys[starts[kept]], shape[1])
     return _Entries(rows, columns, np.add.reduceat(values[order], starts)[kept], residues[kept])
@@ -110,10 +112,33 @@ def _dense(rows: Indices, columns: Indices, values: Values) -> tuple[Indices, In
     return these[order[:n][real]], those[real]
 
 
-def basis(matrix: IntegerMatrix, clock: Clock, *, carefully: bool = False) -> tuple[Indices, Indices]:
-    """Its rows and its columns, in the order of elimination. `carefully` leaves nothing to doubles alone."""
-    residues = (matrix.data % _PRIME).astype(np.int64)
-    e = _Entries(row_numbers(matrix), matrix.indices.astype(np.int64), matrix.normalized().data, residues)
+def _is_regular(A: Any) -> bool:
+    """Whether a large matrix with a symmetric pattern is plainly nonsingular, which one LU finds out sooner."""
+    if not 1000 <= A.shape[0] == A.shape[1] or (A.astype(bool) != A.T.astype(bool)).nnz:
+        return False
+    try:  # SuperLU is not safe with a pattern that is singular
+        factors = splu((A + 1e-40 * sparse.eye_array(A.shape[0])).tocsc())
+    except RuntimeError:
+        return False
+    solution = factors.solve(np.random.default_rng(0).normal(size=A.shape[0]))
+    return bool(np.abs(solution).max() < 0.1 / _NOISE)
+
+
+def basis(
+    matrix: IntegerMatrix, clock: Clock, *, weights: Values | None = None, carefully: bool = False
+) -> tuple[Indices, Indices]:
+    """Its rows and its columns. Columns of large weight are preferred. `carefully` leaves nothing to doubles
+    alone, and takes another prime."""
+    A = matrix.normalized()
+    if not carefully and _is_regular(A):
+        return np.arange(A.shape[0]), np.arange(A.shape[0])
+    rows, values = row_numbers(A), A.data
+    if weights is not None:
+        values = values * weights[A.indices]
+        values /= by_row(np.maximum, np.abs(values), A.indptr)[rows] + 1e-300
+    prime = drawn_prime([*matrix.data.tolist(), carefully], 31)  # a product of two residues fits in 63 bits
+    residues = (matrix.data % prime).astype(np.int64)
+    e = _Entries(rows, matrix.indices.astype(np.int64), values, residues)
     e, found = e.at(np.flatnonzero(residues)), [(np.arange(0), np.arange(0))]
     while len(e.rows):
         clock.check()
@@ -125,5 +150,5 @@ def basis(matrix: IntegerMatrix, clock: Clock, *, carefully: bool = False) -> tu
             found.append(_dense(e.rows, e.columns, e.values))
             break
         found.append((pivots.rows, pivots.columns))
-        e = _eliminated(e, pivots, matrix.shape)
+        e = _eliminated(e, pivots, matrix.shape, prime)
     return np.concatenate([rows for rows, _ in found]), np.concatenate([columns for _, columns in found])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 
 from flint import fmpz, nmod_mat
@@ -17,10 +17,10 @@ _THRESHOLD = 0.02  # a pivot is at least this share of its row's largest weighte
 _DENSE_LENGTH, _DENSE_SHARE = 30, 12  # the rest goes dense once its sparsest row is this long and this full
 
 
-def other_prime(equations: Sequence[dict[int, int]]) -> int:
-    """A prime drawn from the equations' own digits, so that no choice of them makes it divide a minor."""
-    text = " ".join(hex(v) for row in equations for v in row.values())
-    candidate = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 3 | 1 << 60 | 1
+def drawn_prime(entries: Iterable[int], bits: int) -> int:
+    """A prime drawn from a matrix's own digits, so that no pattern in them makes it divide a minor."""
+    digest = hashlib.sha256("".join(map(hex, entries)).encode()).digest()
+    candidate = int.from_bytes(digest) % (1 << bits - 2) | 1 << bits - 1 | 1
     while not fmpz(candidate).is_prime():
         candidate += 2
     return candidate

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz
-from scipy.sparse.csgraph import connected_components
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.basis import basis
-from exactipm.solver.linalg.expansion import Expansion, IllConditioned
-from exactipm.solver.linalg.indexing import Indices, Integers, Mask, Values, integers
-from exactipm.solver.linalg.integer_matrix import IntegerMatrix
-from exactipm.solver.linalg.lifting import Equations
+from exactipm.solver.linalg.expansion import IllConditioned
+from exactipm.solver.linalg.indexing import Indices, Integers, Mask, Values
+from exactipm.solver.linalg.square import SquareSystem
 from exactipm.solver.search.conditions import POINT, Conditions
 from exactipm.solver.search.iterates import Iterate
-from proofs_checks.exact.matrix import over_one_denominator
 from proofs_checks.exact.numbers import ZERO
 
 _SMALL = 400  # up to this many unknowns, it is worth a few more solves to get shorter fractions
-_BATCH = 300  # unknowns of small independent systems that are solved together
 
 
 class Face(NamedTuple):
@@ -38,38 +33,6 @@ class Face(NamedTuple):
         size = np.abs(slopes)
         clear = (size > 0.6) & (size < 2) | (size < (0 if strict else 0.25))
         return cls(slopes <= 0.5, slopes >= -0.5) if clear.all() else None
-
-
-class _Lifted:
-    """An `Expansion`'s stand-in that works modulo a prime. It is slower, and minds no condition number."""
-
-    def __init__(self, A: IntegerMatrix, b: Integers, clock: Clock) -> None:
-        ends, columns, entries = A.indptr.tolist(), A.indices.tolist(), list(map(fmpq, A.data))
-        rows = [dict(zip(columns[a:b], entries[a:b])) for a, b in pairwise(ends)]
-        unknowns = range(A.shape[1])
-        equations = Equations(rows, list(map(fmpq, b)), dict.fromkeys(unknowns, 0.0), clock)
-        if (x := equations.solve(dict.fromkeys(unknowns, ZERO))) is None:
-            raise IllConditioned
-        tops, den = over_one_denominator(x[j] for j in unknowns)
-        self._tops, self._den = integers(tops), int(den)
-
-    def approximation(self, bits: int) -> Integers:
-        return (self._tops << bits) // self._den
-
-    def exact(self) -> tuple[Integers, int]:
-        return self._tops, self._den
-
-
-def _groups(matrix: IntegerMatrix) -> Iterator[tuple[Indices, Indices]]:
-    """The rows and columns of a square matrix's independent blocks. Apart, each has a shorter denominator."""
-    n, ends = matrix.shape[0], np.append(matrix.indptr, np.full(matrix.shape[0], matrix.indptr[-1]))
-    graph = IntegerMatrix(matrix.data, matrix.indices + n, ends, 2 * n).like(np.ones(len(matrix.data)))
-    labels = connected_components(graph, directed=False)[1]
-    sizes = np.bincount(labels[:n])
-    small = np.cumsum(sizes * (sizes < _BATCH)) // _BATCH
-    labels = np.where(sizes < _BATCH, -1 - small, np.arange(len(sizes)))[labels]
-    for label in np.unique(labels):
-        yield np.flatnonzero(labels[:n] == label), np.flatnonzero(labels[n:] == label)
 
 
 class Rounding:
@@ -119,32 +82,19 @@ class Rounding:
         known[self._held], known[self._columns] = bounds[self.face.tight] * (den // bounds_den), 0
         sides = -(matrix.select(self._rows) @ known) - q[self._rows] * divisors[self._rows] * (den // q_den)
         precision = min(POINT, int(depth) + 110)
-        u, parts, place = (known << POINT) // den, [], max(0, precision - den.bit_length())
-        for rows, columns in _groups(self._square) if len(sides) else ():
-            system = (self._square.select(rows, columns), sides[rows], self._clock)
-            try:
-                part: Expansion | _Lifted = Expansion(*system)
-                near = part.approximation(place)
-            except IllConditioned:
-                if len(rows) > 50 and not self.carefully:  # more often than not, the face is wrong
-                    raise
-                near = (part := _Lifted(*system)).approximation(place)
-            u[self._columns[columns]] = (near << POINT - place) // den
-            parts.append((self._columns[columns], part, system))
+        u, place = (known << POINT) // den, max(0, precision - den.bit_length())
+        # An ill-conditioned basis more often than not belongs to a wrong face.
+        system = SquareSystem(self._square, sides, self._clock, insist=self.carefully)
+        u[self._columns] = (system.approximation(place) << POINT - place) // den
         if not self._has_the_signs(u, 2.0 ** (24 - precision)):
             return None
         values = [ZERO] * c.size
         for k in np.flatnonzero(self.face.tight).tolist():
             values[c.at[k]] = c.bounds[k]
-        self._unscale(
-            values, free := np.setdiff1d(np.flatnonzero(self._unknown), self._columns), known[free], den
-        )
-        for columns, part, system in parts:
-            try:
-                tops, own = part.exact()
-            except IllConditioned:
-                tops, own = _Lifted(*system).exact()
-            self._unscale(values, columns, tops, own * den)
+        free = np.setdiff1d(np.flatnonzero(self._unknown), self._columns)
+        self._unscale(values, free, known[free], den)
+        for columns, tops, own in system.exact():
+            self._unscale(values, self._columns[columns], tops, own * den)
         return values
 
     def _unscale(self, values: list[fmpq], columns: Indices, tops: Integers, den: int) -> None:

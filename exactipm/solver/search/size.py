@@ -7,7 +7,7 @@ from flint import fmpz
 from scipy import sparse
 
 from exactipm.solver.linalg.indexing import by_row
-from exactipm.solver.search.conditions import Table, coded
+from exactipm.solver.linalg.table import Table, coded
 from exactipm.solver.search.programs import convex_objective
 from proofs_checks.answers.problem import Program
 from proofs_checks.exact.numbers import ONE, ZERO
