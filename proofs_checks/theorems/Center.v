@@ -14,7 +14,8 @@ Proof. intros H. entries H. unfold μ, g, f. simpl. rewrite X, X0, X1, S, S0, S1
 
 Lemma at_band e m z : at_ e m z → 0 ≤ e ≤ 1 / 2 → 0 < m → interior 3 z ∧ band 3 (1 / 4) (5 / 2) z.
 Proof.
-  intros H He Hm. assert (I : interior 3 z) by (split; [lia|]; intros i Hi; destruct (H i Hi) as [-> ->]; revert i Hi; three; simpl; lra).
+  intros H He Hm. assert (I : interior 3 z) by (split; [lia|]; intros i Hi; destruct (H i Hi) as [-> ->]; revert i Hi;
+    three; simpl; lra).
   split; trivial. split; [now apply interior_nonnegative|]. rewrite (proj2 (at_gap e m z H)).
   intros i Hi. unfold f. destruct (H i Hi) as [-> ->]. revert i Hi; three; simpl; nra.
 Qed.
@@ -22,14 +23,16 @@ Qed.
 Lemma direction e m z σ Δ : at_ e m z → 0 < m → keeps_example Δ → newton 3 z σ Δ →
   each i < 3, x Δ i = x (along e m σ) i ∧ s Δ i = s (along e m σ) i.
 Proof.
-  intros H Hm (K1 & K2 & K3) E. unfold newton, solves, left_side, f in E. rewrite (proj2 (at_gap e m z H)) in E. entries H.
+  intros H Hm (K1 & K2 & K3) E. unfold newton, solves, left_side, f in E. rewrite (proj2 (at_gap e m z H)) in E.
+  entries H.
   pose proof (E 0%nat ltac:(lia)) as E0. pose proof (E 1%nat ltac:(lia)) as E1. pose proof (E 2%nat ltac:(lia)) as E2.
   rewrite ?X, ?X0, ?X1, ?S, ?S0, ?S1, <- ?K2, ?K3 in *. replace (x Δ 1%nat) with (- x Δ 0%nat) in E1 by lra.
   assert (Ds : s Δ 0%nat = (σ - 1) * m) by lra. rewrite Ds in E0.
   assert (x Δ 0%nat = - σ * e) by (apply Rmult_eq_reg_l with m; lra). three; simpl; lra.
 Qed.
 
-Lemma full_step e m z σ Δ : at_ e m z → 0 < m → keeps_example Δ → newton 3 z σ Δ → at_ ((1 - σ) * e) (σ * m) (move z 1 Δ).
+Lemma full_step e m z σ Δ : at_ e m z → 0 < m → keeps_example Δ → newton 3 z σ Δ →
+    at_ ((1 - σ) * e) (σ * m) (move z 1 Δ).
 Proof.
   intros H Hm K E i Hi. simpl. destruct (direction e m z σ Δ H Hm K E i Hi) as [-> ->], (H i Hi) as [-> ->].
   revert i Hi; three; simpl; split; ring.
@@ -48,8 +51,10 @@ Proof. induction k; simpl; [|destruct (σ_small k) as [? _]]; nra. Qed.
 Lemma σ_rule k z : at_ (e_ k) (2 * σ_ k) z → min (1 / 2) (1 / 6 * g 3 z) = σ_ k.
 Proof. intros [-> _]%at_gap. destruct (σ_small k). rewrite Rmin_right; lra. Qed.
 
-Lemma next_at k z Δ : at_ (e_ k) (2 * σ_ k) z → keeps_example Δ → newton 3 z (σ_ k) Δ → at_ (e_ (S k)) (2 * σ_ (S k)) (move z 1 Δ).
-Proof. intros. destruct (σ_small k). replace (2 * σ_ (S k)) with (σ_ k * (2 * σ_ k)) by (rewrite σ_next; ring). apply full_step; trivial; lra. Qed.
+Lemma next_at k z Δ : at_ (e_ k) (2 * σ_ k) z → keeps_example Δ → newton 3 z (σ_ k) Δ →
+    at_ (e_ (S k)) (2 * σ_ (S k)) (move z 1 Δ).
+Proof. intros. destruct (σ_small k). replace (2 * σ_ (S k)) with (σ_ k * (2 * σ_ k)) by (rewrite σ_next; ring).
+  apply full_step; trivial; lra. Qed.
 
 Lemma inside k z : at_ (e_ k) (2 * σ_ k) z → interior 3 z ∧ band 3 (1 / 4) (5 / 2) z.
 Proof. intros H. destruct (σ_small k). apply (at_band _ _ _ H (e_small k)). lra. Qed.
@@ -57,7 +62,8 @@ Proof. intros H. destruct (σ_small k). apply (at_band _ _ _ H (e_small k)). lra
 Lemma start_at : at_ (e_ 0) (2 * σ_ 0) example_start.
 Proof. unfold σ_. three; simpl; lra. Qed.
 
-Lemma one_step k z σ Δ α z' : at_ (e_ k) (2 * σ_ k) z → proposition4_1 3 keeps_example (1 / 4) (5 / 2) (1 / 2) (1 / 6) z σ Δ α z' →
+Lemma one_step k z σ Δ α z' : at_ (e_ k) (2 * σ_ k) z →
+    proposition4_1 3 keeps_example (1 / 4) (5 / 2) (1 / 2) (1 / 6) z σ Δ α z' →
   σ = σ_ k ∧ α = 1 ∧ at_ (e_ (S k)) (2 * σ_ (S k)) z'.
 Proof.
   intros H (-> & K & E & -> & Hα & _ & most). rewrite (σ_rule k z H) in *. pose proof (next_at k z Δ H K E) as H'.
@@ -92,16 +98,21 @@ Qed.
 Lemma tzy_conjecture_always : Always tzy_conjecture.
 Proof.
   intros z Δ σ α (Z & H).
-  assert (A : ∀ k, at_ (e_ k) (2 * σ_ k) (z k)) by (induction k; [rewrite Z; apply start_at | apply (one_step _ _ _ _ _ _ IHk (H k))]).
-  assert (S := λ k, one_step _ _ _ _ _ _ (A k) (H k)). assert (G := λ k, proj1 (at_gap _ _ _ (A k))). pose proof σ_limit as L. splits.
+  assert (A : ∀ k, at_ (e_ k) (2 * σ_ k) (z k)) by (induction k; [rewrite Z;
+    apply start_at | apply (one_step _ _ _ _ _ _ IHk (H k))]).
+  assert (S := λ k, one_step _ _ _ _ _ _ (A k) (H k)). assert (G := λ k, proj1 (at_gap _ _ _ (A k))).
+  pose proof σ_limit as L. splits.
   - apply (cv_line _ σ_ 0 6 0); trivial; intros; rewrite ?G; ring.
   - apply (cv_line _ σ_ 0 1 0); trivial; intros; rewrite ?(proj1 (S k)); ring.
-  - intros k. destruct (H k) as (_ & K & E & _), (S k) as (Eσ & -> & _), (inside _ _ (A k)), (σ_small k) as [B ?]. rewrite Eσ, G in *.
+  - intros k. destruct (H k) as (_ & K & E & _), (S k) as (Eσ & -> & _), (inside _ _ (A k)), (σ_small k) as [B ?].
+    rewrite Eσ, G in *.
     splits; trivial; [lra|]. intros a Ha [_ I]. destruct (I 2%nat) as [X _]; [lia|]. simpl in X.
-    destruct (direction _ _ _ _ _ (A k) ltac:(lra) K E 2%nat) as [D _], (A k 2%nat) as [D' _]; try lia. rewrite D, D' in X. simpl in X.
+    destruct (direction _ _ _ _ _ (A k) ltac:(lra) K E 2%nat) as [D _], (A k 2%nat) as [D' _]; try lia.
+    rewrite D, D' in X. simpl in X.
     assert (0 ≤ (a * (1 - σ_ k) - 1) * σ_ k) by (apply Rmult_le_pos; clear - B Ha; nra). lra.
   - destruct e_limit as (l & E & ?). exists (1 + l). splits; try nra. three; simpl; split;
-      [ apply (cv_line _ e_ 1 1 l) | apply (cv_line _ σ_ 0 2 0) | apply (cv_line _ e_ 1 (-1) l) | apply (cv_line _ σ_ 0 2 0)
+      [ apply (cv_line _ e_ 1 1 l) | apply (cv_line _ σ_ 0 2 0) | apply (cv_line _ e_ 1 (-1) l)
+        | apply (cv_line _ σ_ 0 2 0)
       | apply (cv_line _ σ_ 0 2 0) | apply (cv_line _ σ_ 1 0 0) ]; trivial; try ring;
       intros k; (rewrite (proj1 (A k _ H1)) || rewrite (proj2 (A k _ H1))); simpl; ring.
 Qed.
@@ -113,7 +124,9 @@ Lemma example_runs k : proposition4_1 3 keeps_example (1 / 4) (5 / 2) (1 / 2) (1
 Proof.
   assert (K : ∀ e m σ, keeps_example (along e m σ)) by (intros; unfold keeps_example; simpl; lra).
   assert (E : ∀ e m σ z, at_ e m z → newton 3 z σ (along e m σ)).
-  { intros e m σ z H i Hi. unfold left_side, f. rewrite (proj2 (at_gap e m z H)). destruct (H i Hi) as [-> ->]. revert i Hi; three; simpl; ring. }
-  assert (A : ∀ k, at_ (e_ k) (2 * σ_ k) (iterate k)) by (intros j; induction j; [apply start_at | apply next_at; auto]).
+  { intros e m σ z H i Hi. unfold left_side, f. rewrite (proj2 (at_gap e m z H)). destruct (H i Hi) as [-> ->].
+    revert i Hi; three; simpl; ring. }
+  assert (A : ∀ k, at_ (e_ k) (2 * σ_ k) (iterate k)) by (intros j; induction j; [apply start_at | apply next_at;
+    auto]).
   unfold proposition4_1. splits; auto; try (intros; lra); [now rewrite (σ_rule k) | apply (inside _ _ (A (S k)))].
 Qed.

@@ -12,11 +12,13 @@ Proof.
   rewrite (sum_ext m _ (λ i, y i * times n A d i)), (sum_ext n _ (λ j, c j * d j - d j * times m (transpose A) y j)).
   - pose proof (dot_transpose n m A d y). rewrite sum_minus. unfold dot in *. lra.
   - intros j E%Nat.ltb_lt. unfold activity, stack. rewrite E. ring.
-  - intros i _. unfold activity, stack. destruct (Nat.ltb_spec (n + i) n); [lia|]. now replace (n + i - n)%nat with i by lia.
+  - intros i _. unfold activity, stack. destruct (Nat.ltb_spec (n + i) n); [lia|].
+    now replace (n + i - n)%nat with i by lia.
 Qed.
 
 Lemma weak_duality n m A lower upper (weight side : vector) v : feasible n m A lower upper v →
-  (each k < (n + m), presses lower upper k (weight k) (side k)) → dot (n + m) weight side ≤ dot (n + m) weight (activity n A v).
+  (each k < (n + m), presses lower upper k (weight k) (side k)) →
+    dot (n + m) weight side ≤ dot (n + m) weight (activity n A v).
 Proof.
   intros F P. apply sum_le. intros k Hk. destruct (P k Hk) as [L U], (F k Hk (side k)) as [L' U'].
   destruct (Rtotal_order 0 (weight k)) as [H|[<-|H]]; [specialize (L' (L H)) | | specialize (U' (U H))]; clear L U; nra.
@@ -38,7 +40,8 @@ Qed.
 Lemma certificate_optimal_always : Always certificate_optimal.
 Proof.
   intros n m sign c Q A lower upper v y (S & F & convex & P) v' F'. set (d j := v' j + -1 * v j).
-  replace v' with (λ j, v j + 1 * d j) by (apply FunctionalExtensionality.functional_extensionality; intro; unfold d; ring).
+  replace v' with (λ j, v j + 1 * d j) by (apply FunctionalExtensionality.functional_extensionality; intro; unfold d;
+    ring).
   rewrite objective_line by trivial. assert (0 ≤ sign * dot n d (times n Q d)).
   { apply convex. intros k Hk L E. unfold d. rewrite activity_line.
     specialize (F k Hk). specialize (F' k Hk). rewrite <- E in *. destruct (lower k) as [l|]; [|easy].
@@ -65,7 +68,8 @@ Proof.
   intros n m sign c Q A lower upper v d (S & F & ray & curve & slope) value.
   set (rate := - (sign * dot n (gradient n c Q v) d)). set (drop := sign * objective n c Q v - value).
   assert (0 < rate) by (unfold rate; lra). pose proof (Rabs_pos drop). pose proof (Rle_abs drop) as K.
-  pose proof (div_mul (abs drop + 1) rate H) as E. set (a := (abs drop + 1) / rate) in *. assert (a0 : 0 ≤ a) by (unfold a; pos).
+  pose proof (div_mul (abs drop + 1) rate H) as E. set (a := (abs drop + 1) / rate) in *.
+  assert (a0 : 0 ≤ a) by (unfold a; pos).
   exists (λ j, v j + a * d j). split.
   - intros k Hk side. rewrite activity_line. destruct (F k Hk side) as [L U], (ray k Hk) as [L' U'].
     split; intros B; [specialize (L B); specialize (L' ltac:(congruence)); clear - L L' a0
@@ -77,7 +81,9 @@ Qed.
 Lemma certificate_unsolvable_always : Always certificate_unsolvable.
 Proof.
   intros n M M' h y (H & signs) z Hz E. apply (Rlt_not_le _ _ H).
-  replace (dot n y h) with (dot n y (times n M (x z)) + dot n y (times n M' (s z))) by (termwise; rewrite <- E; trivial; ring).
-  rewrite <- (dot_transpose n n M), <- (dot_transpose n n M'). unfold dot. rewrite <- sum_plus, <- (Rmult_0_r n), <- sum_const.
+  replace (dot n y h) with (dot n y (times n M (x z)) + dot n y (times n M' (s z))) by (termwise; rewrite <- E;
+    trivial; ring).
+  rewrite <- (dot_transpose n n M), <- (dot_transpose n n M'). unfold dot.
+  rewrite <- sum_plus, <- (Rmult_0_r n), <- sum_const.
   apply sum_le. intros j Hj. destruct (signs j Hj), (Hz j Hj). nra.
 Qed.

@@ -6,7 +6,8 @@ Lemma Min_pos n z : interior n z → 0 < Min n (f z).
 Proof. intros H. destruct (Min_at n (f z) (proj1 H)) as (i & ? & ->). now apply (f_pos n). Qed.
 
 Lemma norm_add n w u v : (each i < n, w i = u i + v i) → norm n w ≤ norm n u + norm n v.
-Proof. intros H. pose proof (triangle n w 1 u 1 v) as T. rewrite Rabs_R1, !Rmult_1_l in T. apply T. intros. rewrite H; trivial; ring. Qed.
+Proof. intros H. pose proof (triangle n w 1 u 1 v) as T. rewrite Rabs_R1, !Rmult_1_l in T. apply T. intros.
+  rewrite H; trivial; ring. Qed.
 Lemma norm_sub n w u v : (each i < n, w i = u i - v i) → norm n w ≤ norm n u + norm n v.
 Proof.
   intros H. pose proof (triangle n w 1 u (Ropp 1) v) as T. rewrite Rabs_Ropp, Rabs_R1, !Rmult_1_l in T.
@@ -29,8 +30,10 @@ Proof.
   intros Hn H. set (v i := f z i - f z' i) in *. pose proof (count n Hn).
   assert (E : sum n v / n = μ n z - μ n z') by (unfold v, μ, g; rewrite sum_minus; lra).
   pose proof (centered n v Hn) as C. rewrite E in C. split.
-  - assert (spread n z ≤ spread n z' + norm n (λ i, v i - (μ n z - μ n z'))) by (apply norm_add; intros; unfold v; ring).
-    assert (spread n z' ≤ spread n z + norm n (λ i, v i - (μ n z - μ n z'))) by (apply norm_sub; intros; unfold v; ring).
+  - assert (spread n z ≤ spread n z' + norm n (λ i, v i - (μ n z - μ n z'))) by (apply norm_add; intros; unfold v;
+      ring).
+    assert (spread n z' ≤ spread n z + norm n (λ i, v i - (μ n z - μ n z'))) by (apply norm_sub; intros; unfold v;
+      ring).
     apply abs_iff; lra.
   - assert (0 < √n) by (apply sqrt_lt_R0; lra). pose proof (sqrt_sqrt n ltac:(lra)) as Sq.
     pose proof (dot_le n (λ _, 1) v) as B.
@@ -51,7 +54,8 @@ Proof.
     pose proof (norm_add n u v (λ i, u i - v i) ltac:(intros; simpl; ring)).
     pose proof (norm_sub n v u (λ i, u i - v i) ltac:(intros; simpl; ring)). lra.
   - eapply Rle_trans; [apply T|]. apply Rle_trans with (∑ i < n, Max n (f z) * abs (u i - v i)).
-    + apply sum_le. intros i Hi. pose proof (f_pos n z Hz i Hi). rewrite <- Rmult_minus_distr_l, Rabs_mult, Rabs_pos_eq by lra.
+    + apply sum_le. intros i Hi. pose proof (f_pos n z Hz i Hi).
+      rewrite <- Rmult_minus_distr_l, Rabs_mult, Rabs_pos_eq by lra.
       apply Rmult_le_compat_r; [pos | now apply Max_ge].
     + rewrite sum_scale, Rmult_comm. apply Rmult_le_compat_r; trivial.
       destruct (Max_at n (f z) (proj1 Hz)) as (i & ?%(f_pos n z Hz) & ->). lra.
@@ -70,9 +74,11 @@ Lemma enclosures_always : Always enclosures.
 Proof.
   intros n D z r Δ d known radius η α ([_ mono] & Hz & Hr & DE & Hk & Hη) ideal landed.
   pose proof (Min_pos n z Hz) as Hm. set (m := Min n (f z)) in *. set (E := move Δ (-1) d).
-  assert (LE : each i < n, left_side z E i = r i - left_side z d i) by (intros i Hi; rewrite <- (Hr i Hi); unfold left_side; simpl; ring).
+  assert (LE : each i < n, left_side z E i = r i - left_side z d i) by (intros i Hi; rewrite <- (Hr i Hi);
+    unfold left_side; simpl; ring).
   assert (Hρ : norm n (left_side z E) ≤ η * m).
-  { eapply Rle_trans; [apply (norm_add n _ (λ i, known i - left_side z d i) (λ i, r i - known i)); intros; rewrite LE; trivial; ring|].
+  { eapply Rle_trans; [apply (norm_add n _ (λ i, known i - left_side z d i) (λ i, r i - known i)); intros; rewrite LE;
+      trivial; ring|].
     apply (Rmult_le_compat_r m) in Hη; [|lra]. unfold error in Hη. rewrite div_mul in Hη; lra. }
   assert (η0 : 0 ≤ η) by (pose proof (norm_pos n (left_side z E)); nra).
   pose proof (scaled_size n z E _ Hz (mono _ DE) Hρ) as A. fold m in A.
@@ -100,7 +106,8 @@ Proof.
     replace (x ideal i - x landed i) with (α * (x Δ i - x d i)) by (simpl; ring).
     replace (s ideal i - s landed i) with (α * (s Δ i - s d i)) by (simpl; ring).
     rewrite !Rabs_mult, (Rabs_pos_eq α) by trivial.
-    replace share with (α * (η * ((2 + α * (t / m + η)) * Max n (f z) / Min n (f landed)))) by (unfold share, landing_error; lra).
+    replace share with (α * (η * ((2 + α * (t / m + η)) * Max n (f z) / Min n (f landed))))
+      by (unfold share, landing_error; lra).
     rewrite !(Rmult_assoc α), !(Rmult_assoc η). unfold f at 2 in Low. unfold f at 1 in Top. unfold f in T.
     split; apply Rmult_le_compat_l; trivial; (eapply Rle_trans; [eassumption | apply Rmult_le_compat_l; trivial]).
     + apply ratio_bound with (s z i) (s landed i); trivial.
@@ -124,7 +131,8 @@ Proof.
           pose proof (pow2_ge_0 (f z i * (p z d i * p z E i - q z E i * q z d i))). lra.
         * eapply Rle_trans; [apply (mul_le _ _ _ _ (sum_pos _ _ a0) (sum_pos _ _ c0) A B)|]. right. field; lra. }
     assert (F : norm n (λ i, f ideal i - f landed i) ≤ far).
-    { eapply Rle_trans; [apply (triangle n _ α (left_side z E) (α^2) (λ i, f Δ i - f d i)); intros; unfold f, left_side; simpl; ring|].
+    { eapply Rle_trans; [apply (triangle n _ α (left_side z E) (α^2) (λ i, f Δ i - f d i)); intros;
+        unfold f, left_side; simpl; ring|].
       rewrite (Rabs_pos_eq (α^2)) by pos. unfold far, products_error. rewrite pow2_abs, Rmult_assoc.
       apply Rplus_le_compat; apply Rmult_le_compat_l; try pos. eapply Rle_trans; [apply norm_le_sum | exact Hπ]. }
     destruct (products_close n _ _ _ (proj1 Hz) F), (sums_close n z _ _ _ Hz Hπ) as (? & ? & ?). splits; trivial.

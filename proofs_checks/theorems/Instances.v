@@ -21,7 +21,8 @@ Proof. split; [lia | simpl; intros; lra]. Qed.
 Lemma e_μ : μ 2 e = 1.
 Proof. compute_sums. field. Qed.
 Lemma e_N a : 0 ≤ a → N 2 a e.
-Proof. split; [apply interior_nonnegative, e_interior|]. unfold spread. rewrite e_μ. apply norm_le; compute_sums; nra. Qed.
+Proof. split; [apply interior_nonnegative, e_interior|]. unfold spread. rewrite e_μ. apply norm_le; compute_sums; nra.
+  Qed.
 Lemma e_band : band 2 (1 / 4) 2 e.
 Proof. split; [apply interior_nonnegative, e_interior|]. rewrite e_μ. compute_sums. intros; lra. Qed.
 Lemma steps : two_steps 2 D e ΔN ΔC.
@@ -54,7 +55,8 @@ Theorem direction_exists_proved : direction_exists.
 Proof. split; [exact direction_exists_always|]. exists 2%nat, M, (λ _, false). met. Qed.
 
 Theorem program_directions_proved : program_directions.
-Proof. split; [exact program_directions_always|]. exists 2%nat, 1%nat, M, (λ _ _, 1). intros u _. compute_sums. pose proof (pow2_ge_0 (u 0%nat + u 1%nat)). lra. Qed.
+Proof. split; [exact program_directions_always|]. exists 2%nat, 1%nat, M, (λ _ _, 1). intros u _. compute_sums.
+  pose proof (pow2_ge_0 (u 0%nat + u 1%nat)). lra. Qed.
 
 Theorem free_variables_proved : free_variables.
 Proof. split; [exact free_variables_always|]. exists 1%nat, 1%nat, M. exact M_monotone. Qed.
@@ -63,7 +65,8 @@ Theorem expansion_proved : expansion.
 Proof. split; [exact expansion_always|]. exists 2%nat, e, 0, ΔN, (1 / 2). met. Qed.
 
 Theorem product_norm_proved : product_norm.
-Proof. split; [exact product_norm_always|]. exists 2%nat, e, (λ _, μ 2 e), ΔC. met; apply steps || apply is_LP, steps. Qed.
+Proof. split; [exact product_norm_always|]. exists 2%nat, e, (λ _, μ 2 e), ΔC. met; apply steps || apply is_LP, steps.
+  Qed.
 
 Theorem ytz_lemma1_proved : ytz_lemma1.
 Proof.
@@ -73,7 +76,8 @@ Proof.
 Qed.
 
 Theorem ytz_predictor_proved : ytz_predictor.
-Proof. split; [exact ytz_predictor_always|]. destruct predicts as (θ & H). exists 2%nat, (1 / 4), largest, e, ΔN, θ. met. Qed.
+Proof. split; [exact ytz_predictor_always|]. destruct predicts as (θ & H). exists 2%nat, (1 / 4), largest, e, ΔN, θ.
+  met. Qed.
 
 (* From half of the Newton step, which is off the central path. *)
 Theorem ytz_corrector_proved : ytz_corrector.
@@ -147,16 +151,19 @@ Proof. two; split; try discriminate; intros [= <-]; unfold activity, stack, one;
 Theorem certificate_optimal_proved : certificate_optimal.
 Proof.
   split; [exact certificate_optimal_always|].
-  exists 1%nat, 1%nat, 1, (λ _, 1), one, one, (from 1), absent, (λ _, 1), (λ _, 2). splits; [easy | apply one_feasible | |].
+  exists 1%nat, 1%nat, 1, (λ _, 1), one, one, (from 1), absent, (λ _, 1), (λ _, 2).
+  splits; [easy | apply one_feasible | |].
   - intros d _. unfold one; compute_sums. nra.
-  - intros dual. unfold dual. two; unfold presses, gradient, activity, stack, one; compute_sums; split; intros; try f_equal; lra.
+  - intros dual. unfold dual. two; unfold presses, gradient, activity, stack, one; compute_sums; split; intros;
+      try f_equal; lra.
 Qed.
 
 (* v ≥ 0 and v ≤ −1. *)
 Theorem certificate_infeasible_proved : certificate_infeasible.
 Proof.
   split; [exact certificate_infeasible_always|].
-  exists 1%nat, 1%nat, one, (from (-2)), (λ k, match k with O => None | _ => Some (-1) end), (λ _, -1), (triple 0 (-1) 0).
+  exists 1%nat, 1%nat, one, (from (-2)), (λ k, match k with O => None
+    | _ => Some (-1) end), (λ _, -1), (triple 0 (-1) 0).
   right. split; [|two; split]; unfold stack, one; compute_sums; trivial; lra.
 Qed.
 
@@ -165,7 +172,8 @@ Theorem certificate_unbounded_proved : certificate_unbounded.
 Proof.
   split; [exact certificate_unbounded_always|].
   exists 1%nat, 1%nat, (-1), (λ _, 1), (λ _ _, 0), one, (from 1), absent, (λ _, 1), (λ _, 1).
-  splits; [easy | apply one_feasible | two; split; try easy | |]; unfold gradient, activity, stack, one; compute_sums; intros; lra.
+  splits; [easy | apply one_feasible | two; split; try easy | |]; unfold gradient, activity, stack, one; compute_sums;
+    intros; lra.
 Qed.
 
 (* x + s = −1. *)

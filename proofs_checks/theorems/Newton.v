@@ -99,7 +99,8 @@ Qed.
 Lemma free_variables_always : Always free_variables.
 Proof.
   intros n m M HM. split.
-  - intros Δ a Δ' (u & H & Z) (u' & H' & Z'). exists (λ i, u i + a * u' i). split; intros i Hi; simpl; rewrite times_line.
+  - intros Δ a Δ' (u & H & Z) (u' & H' & Z'). exists (λ i, u i + a * u' i).
+    split; intros i Hi; simpl; rewrite times_line.
     + now destruct (H i Hi) as [-> ->], (H' i Hi) as [-> ->].
     + rewrite Z, Z' by trivial. ring.
   - intros Δ (u & H & Z). specialize (HM u). unfold dot in HM. rewrite sum_split, (sum_zero m) in HM.
@@ -130,7 +131,8 @@ Qed.
 Lemma interior_nonnegative n z : interior n z → nonnegative n z.
 Proof. intros [_ H] i []%H. lra. Qed.
 Lemma interior_of n z : (0 < n)%nat → nonnegative n z → (each i < n, 0 < f z i) → interior n z.
-Proof. intros Hn H F. split; trivial. intros i Hi. specialize (F i Hi). destruct (H i Hi). unfold f in F. split; nra. Qed.
+Proof. intros Hn H F. split; trivial. intros i Hi. specialize (F i Hi). destruct (H i Hi). unfold f in F. split; nra.
+  Qed.
 
 Lemma f_move n z σ Δ a : newton n z σ Δ →
   each i < n, f (move z a Δ) i = (1 - a) * f z i + a * σ * μ n z + a^2 * f Δ i.
@@ -151,7 +153,8 @@ Lemma stays_nonnegative n z Δ α : interior n z → 0 ≤ α →
   (∀ a, 0 < a < α → each i < n, 0 < f (move z a Δ) i) → nonnegative n (move z α Δ).
 Proof.
   assert (root : ∀ u d, 0 < u → 0 ≤ α → u + α * d < 0 → ∃ a, 0 < a < α ∧ u + a * d = 0).
-  { intros u d ? ? ?. assert (0 < - d) by nra. exists (u / - d). pose proof (div_mul u (- d) H2). splits; [pos | nra | lra]. }
+  { intros u d ? ? ?. assert (0 < - d) by nra. exists (u / - d). pose proof (div_mul u (- d) H2).
+    splits; [pos | nra | lra]. }
   intros [_ Hz] Hα H i Hi. destruct (Hz i Hi). simpl.
   split; apply Rnot_lt_le; intros (a & Ha & E)%root; trivial;
     specialize (H a Ha i Hi); unfold f in H; simpl in H; rewrite E in H; lra.
@@ -159,7 +162,8 @@ Qed.
 
 Lemma expansion_always : Always expansion.
 Proof.
-  intros n z σ Δ α ([Hn _] & H) line. unfold line. splits; [intros; rewrite (f_move n z σ); trivial; ring | now apply g_move|].
+  intros n z σ Δ α ([Hn _] & H) line. unfold line.
+  splits; [intros; rewrite (f_move n z σ); trivial; ring | now apply g_move|].
   intros Hα. pose proof (pow2_ge_0 α). split.
   - destruct (Min_at n (f (move z α Δ)) Hn) as (i & Hi & ->). rewrite (f_move n z σ) by trivial.
     pose proof (Min_le n (f z) i Hi). pose proof (Min_le n (f Δ) i Hi). nra.
@@ -210,7 +214,8 @@ Section Size.
   Qed.
 End Size.
 
-Lemma predictor_R n z (r : vector) : interior n z → (each i < n, r i = 0 * μ n z - f z i) → ∑ i < n, r i^2 / f z i = g n z.
+Lemma predictor_R n z (r : vector) : interior n z → (each i < n, r i = 0 * μ n z - f z i) →
+    ∑ i < n, r i^2 / f z i = g n z.
 Proof. intros Hz H. apply sum_ext. intros i Hi. pose proof (f_pos n z Hz i Hi). rewrite H by trivial. field; lra. Qed.
 
 Lemma product_norm_always : Always product_norm.
@@ -227,7 +232,8 @@ Lemma stored_gaps_always : Always stored_gaps.
 Proof.
   intros d gap K (Hd & H0 & H).
   assert (G : gap K ≤ (1 - d)^K * gap O).
-  { induction K; simpl; [lra|]. specialize (IHK ltac:(auto)). specialize (H K ltac:(auto)). rewrite Nat.add_1_r in H. nra. }
+  { induction K; simpl; [lra|]. specialize (IHK ltac:(auto)). specialize (H K ltac:(auto)). rewrite Nat.add_1_r in H.
+    nra. }
   split; trivial. unfold iterations. intros L HL. eapply Rle_trans; [exact G|].
   apply Rle_trans with (exp (- d)^K * gap O).
   { apply Rmult_le_compat_r, pow_incr; [lra|]. pose proof (exp_ineq1_le (- d)). lra. }

@@ -6,7 +6,8 @@ Lemma spread_entry n a z : spread n z ≤ a * μ n z → each i < n, (1 - a) * �
 Proof. intros H i Hi. pose proof (norm_entry _ _ _ H i Hi). simpl in *. lra. Qed.
 
 Lemma N_interior n a z : N n a z → a < 1 → 0 < g n z → interior n z.
-Proof. intros [? H] ? []%μ_of_g. apply interior_of; trivial. intros i Hi. destruct (spread_entry _ _ _ H i Hi). nra. Qed.
+Proof. intros [? H] ? []%μ_of_g. apply interior_of; trivial. intros i Hi. destruct (spread_entry _ _ _ H i Hi). nra.
+  Qed.
 
 Lemma μ_nonnegative n Δ : (0 < n)%nat → 0 ≤ g n Δ → 0 ≤ μ n Δ.
 Proof. intros ?%count ?. unfold μ; pos. Qed.
@@ -40,7 +41,8 @@ Proof.
   intros n a z Δ θ (Hz & H & Hπ & Ha & Hθ & S0 & S1) t Ht. pose proof (proj1 Hz) as Hn.
   assert (I : N n a (move z t Δ)).
   { apply N_move with 0; trivial; try lra. pose proof (div_mul t θ (proj1 Hθ)) as E. set (u := t / θ) in *.
-    assert (0 ≤ u ≤ 1) by (clear - E Ht Hθ; nra). set (w := (1 - u) * (1 + u * (1 - θ))). assert (0 ≤ w) by (unfold w; pos).
+    assert (0 ≤ u ≤ 1) by (clear - E Ht Hθ; nra). set (w := (1 - u) * (1 + u * (1 - θ))).
+    assert (0 ≤ w) by (unfold w; pos).
     rewrite <- E. eapply Rle_trans.
     - apply (triangle n _ w (λ i, f z i - μ n z) (u^2) (λ i, f (move z θ Δ) i - μ n (move z θ Δ))).
       intros. rewrite !(f_move n z 0), !(μ_move n z 0) by trivial. unfold w; ring.
@@ -80,9 +82,11 @@ Lemma lemma2 n β z Δ t : 0 < β < 1 / 2 → interior n z → N n β z → newt
   0 ≤ t ≤ θ_bound β (δ n z Δ) → N n (2 * β) (move z t Δ).
 Proof.
   intros Hβ Hz [_ S] H Hπ Ht. pose proof (μ_pos n z Hz) as Hμ. pose proof (proj1 Hz) as Hn.
-  destruct (θ_bound_spec β _ (proj1 Hβ) (δ_pos n z Δ Hz)) as (? & _ & B). assert (T := proj1 (B t (proj1 Ht)) (proj2 Ht)). clear B.
+  destruct (θ_bound_spec β _ (proj1 Hβ) (δ_pos n z Δ Hz)) as (? & _ & B).
+  assert (T := proj1 (B t (proj1 Ht)) (proj2 Ht)). clear B.
   apply N_move with 0; trivial; try lra. eapply Rle_trans; [apply (spread_move n z 0); trivial; lra|].
-  rewrite (μ_move n z 0), <- (div_mul (norm n (f Δ)) (μ n z)) by trivial. fold (δ n z Δ). pose proof (μ_nonnegative n Δ Hn Hπ).
+  rewrite (μ_move n z 0), <- (div_mul (norm n (f Δ)) (μ n z)) by trivial. fold (δ n z Δ).
+  pose proof (μ_nonnegative n Δ Hn Hπ).
   assert (0 ≤ (1 - t) * (β * μ n z - spread n z) ∧ 0 ≤ (β * (1 - t) - t^2 * δ n z Δ) * μ n z ∧ 0 ≤ β * (t^2 * μ n Δ))
     by (splits; pos). lra.
 Qed.
@@ -96,7 +100,8 @@ Proof.
   assert (eq5 : 1 - θ_bound β d ≤ d / β).
   { apply le_div; [lra|]. assert (0 ≤ (1 - θ_bound β d) * (1 + θ_bound β d) * d) by pos. lra. }
   destruct rule.
-  - destruct Hθ as [[? ?] most]. assert (θ_bound β d ≤ θ) by (apply most; split; [lra | trivial]). clear E M8. splits; trivial; intros; lra.
+  - destruct Hθ as [[? ?] most]. assert (θ_bound β d ≤ θ) by (apply most; split; [lra | trivial]). clear E M8.
+    splits; trivial; intros; lra.
   - subst θ. splits; auto; lra.
   - specialize (older (Hmty eq_refl)).
     assert (θ_mty d ≤ θ ≤ θ_bound β d).
@@ -113,7 +118,8 @@ Proof.
     intros t Ht. destruct (Req_dec t 0) as [->|].
     + apply lemma2; trivial. destruct (θ_bound_spec β _ (proj1 Hβ) Hδ) as [? _]. lra.
     + apply N_move with 0; trivial; try lra. apply Rge_le, Rminus_ge, Rle_ge.
-      apply (left_closed (λ t, 2 * β * μ n (move z t Δ) - spread n (move z t Δ))); [continuous; apply continuous_spread | lra|].
+      apply (left_closed (λ t, 2 * β * μ n (move z t Δ) - spread n (move z t Δ))); [continuous;
+        apply continuous_spread | lra|].
       intros u Hu. destruct (P u); lra.
   - eexists. split; trivial.
   - destruct Hδ; eexists; split; eauto.
@@ -130,14 +136,16 @@ Proof.
   assert (HR : (1 - 2 * β) * μ n z * Rs ≤ (2 * β * μ n z)^2).
   { eapply Rle_trans; [|apply norm_ge, S]. unfold Rs. rewrite <- sum_scale. apply sum_le. intros i Hi.
     pose proof (f_pos n z Hz i Hi) as F. destruct (spread_entry _ _ _ S i Hi) as [L _].
-    apply Rle_trans with (f z i * ((1 * μ n z - f z i)^2 / f z i)); [apply Rmult_le_compat_r; pos | right; field; lra]. }
+    apply Rle_trans with (f z i * ((1 * μ n z - f z i)^2 / f z i)); [apply Rmult_le_compat_r; pos | right; field;
+      lra]. }
   assert (√2 * Rs / 4 ≤ β * μ n z).
   { apply Rmult_le_reg_l with ((1 - 2 * β) * μ n z); [pos|]. apply (Rmult_le_compat_l (√2)) in HR; [|lra].
     assert (0 ≤ (1 - (2 + √2) * β) * β * μ n z^2) by pos. lra. }
   assert (I : N n β (move z 1 Δ)).
   { apply N_move with 1; trivial; try lra. eapply Rle_trans; [apply (spread_move n z 1); trivial; lra|].
     rewrite (μ_move n z 1) by trivial. pose proof (μ_nonnegative n Δ Hn Hπ). assert (0 ≤ β * μ n Δ) by pos. lra. }
-  split; trivial. apply N_interior with β; trivial; [lra|]. rewrite (g_move n z 1) by trivial. pose proof (g_pos n z Hz). lra.
+  split; trivial. apply N_interior with β; trivial; [lra|]. rewrite (g_move n z 1) by trivial.
+  pose proof (g_pos n z Hz). lra.
 Qed.
 
 (* In N(β) no product is large, so ‖δ‖ stays well below √2·n/4. That leaves room to round θ down. *)
@@ -174,7 +182,8 @@ Proof.
   assert (W1 : 35 / 100 * n ≤ √2 * n / 4) by (clear K L; nra). unfold θ0. set (W := √2 * n / 4) in *.
   assert (θ_bound β W ≤ 255 / 256 * θ_bound β (δ n z Δ)).
   { destruct (θ_bound_spec β W) as (B & E & _); try lra. set (t := θ_bound β W) in *.
-    assert (t ≤ 9 / 10). { assert (0 ≤ t^2 * (W - 35 / 100) ∧ 0 ≤ (3 / 10 - β) * (1 - t)) by (split; pos). clear - E B H2. nra. }
+    assert (t ≤ 9 / 10). { assert (0 ≤ t^2 * (W - 35 / 100) ∧ 0 ≤ (3 / 10 - β) * (1 - t)) by (split; pos).
+    clear - E B H2. nra. }
     assert (256 / 255 * t ≤ θ_bound β (δ n z Δ)); [|lra]. apply θ_bound_spec; try lra.
     assert (0 ≤ t^2 * (91 / 100 * W - δ n z Δ) ∧ 0 ≤ β * (9 / 10 - t)) by (split; pos). lra. }
   destruct rule; try (destruct L; [congruence | lra]). clear L H2.
@@ -219,13 +228,15 @@ Section Iteration.
     destruct H as [[Z ->]|(Gw & Δ' & Z%HD & H & ->)].
     - split; [lra|]. destruct I as [? S]. split; trivial. unfold μ in *. rewrite Z in *. lra.
     - assert (Hw : interior n w) by (apply N_interior with (2 * β); trivial; lra).
-      split; [rewrite (g_move n w 1), Z; [lra | apply Hw | trivial] | apply (ytz_corrector_always n β w Δ'); splits; trivial; lra].
+      split; [rewrite (g_move n w 1), Z; [lra | apply Hw | trivial] | apply (ytz_corrector_always n β w Δ'); splits;
+        trivial; lra].
   Qed.
 
   Lemma stored_falls ε z' : ε ≤ ε_most → stored n D β rule ε z z' → N n β z' ∧ g n z' ≤ (1 - θ0 n β rule) * g n z.
   Proof.
     unfold ε_most. intros Hε (Δ & θ & α & w & DΔ & Hθ & near%abs_iff & ? & ? & ?). split; trivial.
-    destruct (predicted Δ θ DΔ Hθ) as [? _]. pose proof (θ_slack n β rule z Δ θ A Hβ begins_inside HN (proj2 HD Δ DΔ) Hθ).
+    destruct (predicted Δ θ DΔ Hθ) as [? _].
+    pose proof (θ_slack n β rule z Δ θ A Hβ begins_inside HN (proj2 HD Δ DΔ) Hθ).
     assert (0 ≤ (1 / 256 - ε) * θ) by pos. assert (0 ≤ (α - θ0 n β rule) * g n z) by pos. lra.
   Qed.
 End Iteration.
@@ -241,8 +252,10 @@ Lemma ytz_complexity_always : Always ytz_complexity.
 Proof.
   intros n D β rule z0 (HD & A & Hβ & Hz & HN). split.
   - apply guarantee_of; auto using g_pos, iteration_exists; [apply θ0_range, A|].
-    intros. apply (stored_falls n D β rule z) with (ε := 0); auto using iteration_is_stored, Rle_refl. unfold ε_most; lra.
-  - destruct A as [[β0 _] _], (β_most_spec β) as [small _]; [lra|]. pose proof (count n (proj1 Hz)). destruct root2 as [_ ?].
+    intros. apply (stored_falls n D β rule z) with (ε := 0); auto using iteration_is_stored, Rle_refl.
+    unfold ε_most; lra.
+  - destruct A as [[β0 _] _], (β_most_spec β) as [small _]; [lra|]. pose proof (count n (proj1 Hz)).
+    destruct root2 as [_ ?].
     assert (√(β / n) ≤ θ_bound β (√2 * n / 4)).
     { apply θ_bound_spec; try pos. assert (E : √(β / n)^2 = β / n) by (apply pow2_sqrt; pos).
       assert (β / n ≤ 3 / 10) by (apply div_le; lra). assert (√(β / n) ≤ 6 / 10) by (apply unsquare; lra).

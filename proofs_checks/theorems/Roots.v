@@ -49,7 +49,8 @@ Qed.
 Lemma left_closed h a : continuity h → 0 < a → (∀ t, 0 < t < a → 0 ≤ h t) → 0 ≤ h a.
 Proof.
   intros H Ha P. apply Rnot_lt_le. intros C. destruct (nearby h a (- h a) H) as (d & Hd & Q); [lra|].
-  destruct (Rle_dec d a); [specialize (P (a - d / 2)); specialize (Q (a - d / 2)) | specialize (P (a / 2)); specialize (Q (a / 2))]; lra.
+  destruct (Rle_dec d a); [specialize (P (a - d / 2)); specialize (Q (a - d / 2)) | specialize (P (a / 2));
+    specialize (Q (a / 2))]; lra.
 Qed.
 
 (* The longest interval (0, α), up to a cap, on which P holds. *)
@@ -69,7 +70,8 @@ Lemma first_root h e A : continuity h → 0 < e → (∀ t, 0 < t < e → 0 < h 
 Proof.
   intros H He P HA C. destruct (longest (λ t, 0 < h t) A) as (α & ? & Q & most); [lra|].
   assert (e ≤ α). { apply most; trivial. apply Rnot_lt_le. intros ?. specialize (P A). lra. }
-  exists α. splits; trivial; [lra|]. apply Rle_antisym; [|apply left_closed; trivial; [lra | intros; apply Rlt_le; auto]].
+  exists α. splits; trivial; [lra|]. apply Rle_antisym; [|apply left_closed; trivial; [lra | intros; apply Rlt_le;
+    auto]].
   apply Rnot_lt_le. intros Hα. assert (α < A) by (destruct (Req_dec α A); subst; lra).
   destruct (nearby h α (h α) H Hα) as (d & Hd & near). pose proof (Rmin_l A (α + d)). pose proof (Rmin_r A (α + d)).
   assert (min A (α + d) ≤ α); [|assert (α < min A (α + d)) by (apply Rmin_glb_lt; lra); lra].
@@ -77,4 +79,5 @@ Proof.
 Qed.
 
 Lemma first_unique P α α' : first P α → first P α' → α = α'.
-Proof. intros (? & ? & H) (? & ? & H'). destruct (Rtotal_order α α') as [|[|]]; trivial; [destruct (H' α) | destruct (H α')]; auto. Qed.
+Proof. intros (? & ? & H) (? & ? & H'). destruct (Rtotal_order α α') as [|[|]]; trivial;
+    [destruct (H' α) | destruct (H α')]; auto. Qed.

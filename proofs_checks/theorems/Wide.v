@@ -33,7 +33,8 @@ Section Edge.
   (* (3.21) of Zhang and Tapia, and (4.3) of Ji et al. *)
   Lemma edge_far a : 0 < a → margin n e l (move z a Δ) ≤ 0 → 1 ≤ a ∨ c ≤ a * K.
   Proof.
-    intros Ha. unfold margin. edestruct Min_at as (i & Hi & ->); [exact Hn|]. rewrite (f_move n z σ), (μ_move n z σ) by trivial.
+    intros Ha. unfold margin. edestruct Min_at as (i & Hi & ->); [exact Hn|].
+    rewrite (f_move n z σ), (μ_move n z σ) by trivial.
     intros M. destruct (Rle_dec 1 a); [auto | right]. specialize (start i Hi). specialize (HK i Hi).
     assert (0 ≤ (1 - a) * (e * (f z i - l * μ n z)) ∧ 0 ≤ a^2 * (K - e * (l * μ n Δ - f Δ i))) by (split; pos).
     apply Rmult_le_reg_l with a; trivial. rewrite Hc. lra.
@@ -76,21 +77,27 @@ Section Band.
     set (cap a := match variant with zt => 1 | jptz => min (1 - a) ((1 - σ) * g n z - 2 * a * g n Δ) end).
     set (low a := margin n 1 γ (move z a Δ)). set (high a := margin n (-1) Γ (move z a Δ)).
     set (h a := min (min (low a) (high a)) (cap a)).
-    assert (under : ∀ a, h a ≤ low a ∧ h a ≤ high a ∧ h a ≤ cap a) by (intro; unfold h, Rmin; repeat destruct Rle_dec; lra).
+    assert (under : ∀ a, h a ≤ low a ∧ h a ≤ high a ∧ h a ≤ cap a) by (intro; unfold h, Rmin; repeat destruct Rle_dec;
+      lra).
     assert (caps : ∀ a, variant = jptz → cap a ≤ 1 - a ∧ cap a ≤ (1 - σ) * g n z - 2 * a * g n Δ).
     { intros a E. unfold cap. rewrite E. auto using Rmin_l, Rmin_r. }
-    assert (C : continuity cap) by (unfold cap; destruct variant; [|apply (continuous_min (λ a, 1 - a) (λ a, _ - _))]; continuous).
+    assert (C : continuity cap) by (unfold cap; destruct variant; [|apply (continuous_min (λ a, 1 - a) (λ a, _ - _))];
+      continuous).
     assert (0 < cap 0) by (unfold cap; destruct variant; [|apply Rmin_glb_lt]; nra).
-    destruct lower_leaves as (e1 & ? & E1), upper_leaves as (e2 & ? & E2), (nearby cap 0 (cap 0)) as (e3 & ? & E3); trivial.
+    destruct lower_leaves as (e1 & ? & E1), upper_leaves as (e2 & ? & E2), (nearby cap 0 (cap 0)) as (e3 & ? & E3);
+      trivial.
     assert (∃ A, 0 < A ∧ h A ≤ 0) as (A & ? & ?).
     { destruct variant eqn:E; [|exists 1; destruct (under 1), (caps 1); trivial; lra].
-      exists (1 / (1 - σ)). split; [pos|]. eapply Rle_trans; [apply (proj1 (under _))|]. set (w := move z (1 / (1 - σ)) Δ).
+      exists (1 / (1 - σ)). split; [pos|]. eapply Rle_trans; [apply (proj1 (under _))|].
+      set (w := move z (1 / (1 - σ)) Δ).
       assert (Z : g n w = 0) by (unfold w; rewrite (g_move n z σ), flat by trivial; field; lra).
       pose proof (sum_le _ _ _ (margin_entry n 1 γ w)) as S. rewrite sum_const, sum_scale, sum_minus, sum_const in S.
-      fold (g n w) in S. unfold μ in S. rewrite Z in S. pose proof (count n Hn). apply Rmult_le_reg_l with n; [|unfold low; fold w]; lra. }
+      fold (g n w) in S. unfold μ in S. rewrite Z in S. pose proof (count n Hn).
+      apply Rmult_le_reg_l with n; [|unfold low; fold w]; lra. }
     destruct (first_root h (min (min e1 e2) e3) A) as (α & [α0 _] & Z & P); auto using Rmin_glb_lt.
     { apply continuous_min; trivial. apply continuous_min; apply continuous_margin. }
-    { intros t (? & [[]%Rmin_Rgt ?]%Rmin_Rgt). repeat apply Rmin_glb_lt; [apply E1 | apply E2 | specialize (E3 t)]; lra. }
+    { intros t (? & [[]%Rmin_Rgt ?]%Rmin_Rgt).
+      repeat apply Rmin_glb_lt; [apply E1 | apply E2 | specialize (E3 t)]; lra. }
     exists α. splits.
     - split; trivial. split.
       + revert Z. unfold h. repeat apply Rmin_case; intros Z; [left | right; left | right; right];
@@ -99,12 +106,15 @@ Section Band.
       + intros a ?%P. destruct (under a) as (L & U & ?). unfold low, high in L, U.
         intros [?%(margin_touch n 1)|[?%(margin_touch n (-1))|[?%(caps a) ?]]]; lra.
     - intros a Ha. split.
-      + apply stays_nonnegative; trivial; [lra|]. intros t Ht i Hi. specialize (P t ltac:(lra)). destruct (under t) as (L & U & _).
-        pose proof (margin_entry n 1 γ (move z t Δ) i Hi) as L'. pose proof (margin_entry n (-1) Γ (move z t Δ) i Hi) as U'.
+      + apply stays_nonnegative; trivial; [lra|]. intros t Ht i Hi. specialize (P t ltac:(lra)).
+        destruct (under t) as (L & U & _).
+        pose proof (margin_entry n 1 γ (move z t Δ) i Hi) as L'.
+        pose proof (margin_entry n (-1) Γ (move z t Δ) i Hi) as U'.
         fold (low t) (high t) in L', U'. clear - P L U L' U' Hγ HΓ. assert (0 < μ n (move z t Δ)) by nra. nra.
       + intros i Hi. destruct (Req_dec a 0) as [->|].
         { rewrite (f_move n z σ), (μ_move n z σ) by trivial. destruct (proj2 B i Hi). lra. }
-        assert (0 ≤ h a) by (destruct (Req_dec a α) as [->|]; [|specialize (P a)]; lra). destruct (under a) as (L & U & _).
+        assert (0 ≤ h a) by (destruct (Req_dec a α) as [->|]; [|specialize (P a)]; lra).
+        destruct (under a) as (L & U & _).
         pose proof (margin_entry n 1 γ (move z a Δ) i Hi). pose proof (margin_entry n (-1) Γ (move z a Δ) i Hi).
         unfold low, high in L, U. lra.
     - intros ?%(caps α). destruct (under α). lra.
@@ -113,10 +123,12 @@ End Band.
 
 Lemma band_roots_always : Always band_roots.
 Proof.
-  intros n γ Γ z σ Δ a (Hγ & HΓ & Hz & B & Hσ & H & Ha) w. pose proof (μ_pos n z Hz). pose proof (proj1 Hz) as Hn. splits.
+  intros n γ Γ z σ Δ a (Hγ & HΓ & Hz & B & Hσ & H & Ha) w. pose proof (μ_pos n z Hz). pose proof (proj1 Hz) as Hn.
+  splits.
   - intros (i & Hi & Z) M. destruct (lower_leaves n γ Γ σ z Δ) as (ε & ? & E); trivial.
     assert (C : margin n 1 γ w < 0) by (pose proof (margin_entry n 1 γ w i Hi); clear H0; nra).
-    destruct (first_root _ ε a (continuous_margin n 1 γ z Δ)) as (α & [? [| ->]] & Z' & P); trivial; try (unfold w in C; lra).
+    destruct (first_root _ ε a (continuous_margin n 1 γ z Δ)) as (α & [? [| ->]] & Z' & P); trivial;
+      try (unfold w in C; lra).
     exists α. repeat split; trivial; [apply margin_zero with 1; trivial; lra|]. intros t ?%P ?%(margin_touch n 1). lra.
   - intros none i Hi. apply Rnot_lt_le. intros C. destruct (upper_leaves n γ Γ σ z Δ) as (ε & ? & E); trivial.
     pose proof (margin_entry n (-1) Γ w i Hi). unfold w in *.
@@ -133,14 +145,16 @@ Lemma right_side_bound n γ Γ z (r : vector) u w : 0 < γ → interior n z → 
 Proof.
   intros Hγ Hz [_ B] Hr. pose proof (μ_pos n z Hz).
   apply Rle_trans with (∑ i < n, ((u^2 / γ - 2 * u * w) * μ n z + w^2 * f z i)).
-  - apply sum_le. intros i Hi. pose proof (f_pos n z Hz i Hi). destruct (B i Hi). rewrite Hr by trivial. apply div_le; trivial.
+  - apply sum_le. intros i Hi. pose proof (f_pos n z Hz i Hi). destruct (B i Hi). rewrite Hr by trivial.
+    apply div_le; trivial.
     assert (K : 0 ≤ u^2 * μ n z * (f z i - γ * μ n z) / γ) by pos.
     replace (_ / γ) with (u^2 * μ n z * (f z i / γ - μ n z)) in K by (field; lra). lra.
   - rewrite sum_plus, sum_const, sum_scale. fold (g n z). rewrite (g_μ n z) by apply Hz. lra.
 Qed.
 
 Lemma ω_entry n z ΔN ΔC : each i < n, let ω := ω n z ΔN ΔC in
-  - ω ≤ p z ΔN i * q z ΔN i ≤ ω ∧ - ω ≤ p z ΔN i * q z ΔC i ≤ ω ∧ - ω ≤ p z ΔC i * q z ΔN i ≤ ω ∧ - ω ≤ p z ΔC i * q z ΔC i ≤ ω.
+  - ω ≤ p z ΔN i * q z ΔN i ≤ ω ∧ - ω ≤ p z ΔN i * q z ΔC i ≤ ω ∧ - ω ≤ p z ΔC i * q z ΔN i ≤ ω ∧
+      - ω ≤ p z ΔC i * q z ΔC i ≤ ω.
 Proof.
   intros i Hi. assert (M := λ Δ Δ', Max_ge n (λ i, abs (p z Δ i * q z Δ' i)) i Hi).
   cbv zeta. rewrite <- !abs_iff. unfold ω. rewrite !Rmax_Rle. splits; auto.
@@ -160,7 +174,8 @@ Proof.
   assert (small ΔC).
   { apply (S _ _ DC HC). eapply Rle_trans; [apply (right_side_bound n γ Γ z _ 1 0); trivial; intros|]; lra. }
   assert (∀ Δ Δ', small Δ → small Δ' → Max n (λ i, abs (p z Δ i * q z Δ' i)) ≤ n / γ^2); [|repeat apply Rmax_lub; auto].
-  intros Δ Δ' A A'. edestruct Max_at as (i & Hi & ->); [apply Hz|]. specialize (A i Hi). specialize (A' i Hi). apply abs_iff.
+  intros Δ Δ' A A'. edestruct Max_at as (i & Hi & ->); [apply Hz|]. specialize (A i Hi). specialize (A' i Hi).
+  apply abs_iff.
   pose proof (pow2_ge_0 (p z Δ i + q z Δ' i)). pose proof (pow2_ge_0 (p z Δ i - q z Δ' i)).
   pose proof (pow2_ge_0 (q z Δ i)). pose proof (pow2_ge_0 (p z Δ' i)). lra.
 Qed.
@@ -171,7 +186,8 @@ Lemma avoid room (k : nat) : 0 ≤ room → ∀ points low, (length points <= k)
 Proof.
   intros Hr. induction k; intros points low L; [destruct points; [exists low; simpl; split; [lra | easy] | easy]|].
   rewrite S_INR. pose proof (pos_INR k).
-  destruct (Classical_Prop.classic (∃ t, In t points ∧ abs (low - t) < room)) as [(t & (l & l' & ->)%in_split & []%Rabs_def2)|none].
+  destruct (Classical_Prop.classic (∃ t, In t points ∧
+    abs (low - t) < room)) as [(t & (l & l' & ->)%in_split & []%Rabs_def2)|none].
   - destruct (IHk (l ++ l') (low + 2 * room)) as (σ & ? & P); [rewrite app_length in *; simpl in L; lia|].
     exists σ. split; [lra|]. intros u [?|[<-|?]]%in_app_or; auto using in_or_app. rewrite Rabs_pos_eq; lra.
   - exists low. split; [nra|]. intros t ?. apply Rnot_lt_le. eauto.
@@ -183,7 +199,8 @@ Proof.
   intros Hn%count (Hγ & _ & Hσ & Hρ) Hω. unfold ρl. splits; [pos | |].
   - replace (2 * _) with (γ^2 * σbar / n) by (field; lra). apply Rmin_glb; trivial. apply le_div; [lra|].
     apply Rle_trans with (γ^2 * σbar / n * (n / γ^2)); [apply Rmult_le_compat_l; pos | right; field; lra].
-  - rewrite <- (div_mul σbar ω) at 1 by lra. generalize (σbar / ω). clear - Hω. intros. unfold Rmin. repeat destruct Rle_dec; nra.
+  - rewrite <- (div_mul σbar ω) at 1 by lra. generalize (σbar / ω). clear - Hω. intros. unfold Rmin.
+    repeat destruct Rle_dec; nra.
 Qed.
 
 Lemma centering_always : Always centering.
@@ -209,21 +226,25 @@ Qed.
 
 Lemma band_widens n γ Γ γk Γk z : (0 < n)%nat → γ ≤ γk → Γk ≤ Γ → band n γk Γk z → band n γ Γ z.
 Proof.
-  intros ?%count ? ? [P B]. split; trivial. intros i []%B. apply g_nonnegative in P. assert (0 ≤ μ n z) by (unfold μ; pos). nra.
+  intros ?%count ? ? [P B]. split; trivial. intros i []%B. apply g_nonnegative in P.
+  assert (0 ≤ μ n z) by (unfold μ; pos). nra.
 Qed.
 
 Lemma combined n D z ΔN ΔC σ : two_steps n D z ΔN ΔC → newton n z σ (move ΔN σ ΔC).
 Proof.
-  intros (_ & HN & _ & HC) i Hi. transitivity (left_side z ΔN i + σ * left_side z ΔC i); [unfold left_side; simpl; ring|].
+  intros (_ & HN & _ & HC) i Hi. transitivity (left_side z ΔN i + σ * left_side z ΔC i); [unfold left_side; simpl;
+    ring|].
   rewrite (HN i Hi), (HC i Hi). ring.
 Qed.
 
 Lemma σ_range n D γ Γ σbar ρu z ΔN ΔC σ : monotone n D → constants n γ Γ σbar ρu → interior n z → band n γ Γ z →
   two_steps n D z ΔN ΔC → procedure2 n γ σbar ρu (ω n z ΔN ΔC) σ → 0 < σ ≤ σbar ∧ ρl n γ σbar ≤ σ / ω n z ΔN ΔC.
 Proof.
-  intros HD C Hz B T (o0 & L & U). pose proof (ω_bound n D γ Γ z ΔN ΔC HD (proj1 C) Hz B T). set (o := ω n z ΔN ΔC) in *.
+  intros HD C Hz B T (o0 & L & U). pose proof (ω_bound n D γ Γ z ΔN ΔC HD (proj1 C) Hz B T).
+  set (o := ω n z ΔN ΔC) in *.
   destruct (ρl_room n γ Γ σbar ρu o (proj1 Hz) C) as (? & ? & E); auto. pose proof (Rmin_r (ρu * o) σbar).
-  assert (0 < ρl n γ σbar * o ∧ 0 ≤ (min ρu (σbar / o) - ρl n γ σbar) * o) by (split; pos). splits; [| |apply le_div]; lra.
+  assert (0 < ρl n γ σbar * o ∧ 0 ≤ (min ρu (σbar / o) - ρl n γ σbar) * o) by (split; pos).
+  splits; [| |apply le_div]; lra.
 Qed.
 
 Lemma shortest n γ Γ σbar ρu k : (0 < n)%nat → constants n γ Γ σbar ρu → 1 ≤ k → 0 < γ^2 * σbar / (k * Γ) / n ≤ 1.
@@ -236,7 +257,8 @@ Section Step.
   Variables (n : nat) (D : pair → Prop) (v : variant) (γ Γ σbar ρu : R) (z ΔN ΔC : pair) (σ γk Γk α : R).
   Let o := ω n z ΔN ΔC.
   Let Δ := move ΔN σ ΔC.
-  Hypotheses (HD : monotone n D) (flat : v = zt → ∀ Δ, D Δ → g n Δ = 0) (C : constants n γ Γ σbar ρu) (Hz : interior n z)
+  Hypotheses (HD : monotone n D) (flat : v = zt → ∀ Δ, D Δ →
+    g n Δ = 0) (C : constants n γ Γ σbar ρu) (Hz : interior n z)
     (T : two_steps n D z ΔN ΔC) (P2 : procedure2 n γ σbar ρu o σ) (P1 : procedure1 n v γ Γ γk Γk z σ Δ α).
 
   Lemma in_band : band n γ Γ z.
@@ -258,9 +280,12 @@ Section Step.
   Lemma π_bound : - (4 * o * Max n (f z)) ≤ Min n (f Δ) ∧ Max n (f Δ) ≤ 4 * o * Max n (f z).
   Proof.
     facts. assert (A : each i < n, abs (f Δ i) ≤ 4 * o * Max n (f z)).
-    { intros i Hi. pose proof (f_pos n z Hz i Hi). rewrite (f_pq n z Δ Hz i Hi), Rabs_mult, Rabs_pos_eq, Rmult_comm by lra.
-      apply mul_le; try pos; [|now apply Max_ge]. destruct (ω_entry n z ΔN ΔC i Hi) as (NN & NC & CN & CC). fold o in NN, NC, CN, CC.
-      assert (scale : ∀ t, - o ≤ t ≤ o → - o ≤ σ * t ≤ o) by (assert (σ01 : 0 ≤ σ ≤ 1) by lra; clear - σ01; clearbody o; intros; nra).
+    { intros i Hi. pose proof (f_pos n z Hz i Hi).
+      rewrite (f_pq n z Δ Hz i Hi), Rabs_mult, Rabs_pos_eq, Rmult_comm by lra.
+      apply mul_le; try pos; [|now apply Max_ge]. destruct (ω_entry n z ΔN ΔC i Hi) as (NN & NC & CN & CC).
+      fold o in NN, NC, CN, CC.
+      assert (scale : ∀ t, - o ≤ t ≤ o → - o ≤ σ * t ≤ o) by (assert (σ01 : 0 ≤ σ ≤ 1) by lra; clear - σ01;
+        clearbody o; intros; nra).
       apply scale in NC, CN. do 2 apply scale in CC. apply abs_iff. unfold p, q in *. simpl. lra. }
     destruct (Min_at n (f Δ) Hn) as (i & ?%A%abs_iff & ->), (Max_at n (f Δ) Hn) as (j & ?%A%abs_iff & ->). lra.
   Qed.
@@ -295,13 +320,16 @@ Section Step.
     assert (Eξ : - ξ n Γk Δ = Max n (f Δ)) by (unfold ξ; rewrite Z; lra).
     assert (Edge : touches n γk (move z α Δ) ∨ touches n Γk (move z α Δ)) by (intuition congruence). clear E.
     assert (flip : ∀ K, 1 / α ≤ max 1 K → 1 / max 1 K ≤ α).
-    { intros K I. pose proof (Rmax_l 1 K). apply div_le; [lra|]. apply (Rmult_le_compat_r α) in I; [rewrite div_mul in I|]; lra. }
+    { intros K I. pose proof (Rmax_l 1 K). apply div_le; [lra|].
+      apply (Rmult_le_compat_r α) in I; [rewrite div_mul in I|]; lra. }
     assert (far : 1 ≤ α ∨ (1 - γk) * σ * μ n z ≤ α * - Min n (f Δ) ∨ (Γk - 1) * σ * μ n z ≤ α * Max n (f Δ)).
-    { rewrite <- Eη, <- Eξ. destruct Edge as [E|E]; [apply (lower_far n γk Γk σ) in E | apply (upper_far n γk Γk σ) in E]; trivial; lra. }
+    { rewrite <- Eη, <- Eξ. destruct Edge as [E|E];
+        [apply (lower_far n γk Γk σ) in E | apply (upper_far n γk Γk σ) in E]; trivial; lra. }
     assert (min 1 (σ / o / (8 * Γ)) ≤ α) by (apply reach; trivial; lra).
     pose proof (least_step 8 ltac:(lra)) as L. replace (_ / n) with (σbar * γ^2 / (16 * Γ * n)) in L by (field; lra).
     splits; trivial.
-    - apply flip. rewrite !Rmax_Rle, <- or_assoc, <- Rmax_Rle. destruct far as [|[|]]; [left; apply inverse_bound; auto; pos..|].
+    - apply flip. rewrite !Rmax_Rle, <- or_assoc, <- Rmax_Rle.
+      destruct far as [|[|]]; [left; apply inverse_bound; auto; pos..|].
       assert (I : 1 / α ≤ max 1 (Max n (f Δ) / ((Γk - 1) * σ * μ n z))) by (apply inverse_bound; auto; pos).
       rewrite Rmax_Rle in *. tauto.
     - apply flip, inverse_bound; try pos.
@@ -329,9 +357,11 @@ Section Step.
     - eapply Rle_trans; [|apply (least_step 12); lra]. right. unfold b. field; lra.
     - apply div_le; trivial. eapply Rle_trans; [apply (products n z Δ _ Hz H P)|]. apply div_le; [lra|].
       eapply Rle_trans; [apply (right_side_bound n γ Γ z _ σ 1); trivial using in_band; intros; lra|].
-      replace (1 / (4 * γ) * g n z * 4) with (g n z * (1 / γ)) by (field; lra). apply Rmult_le_compat_l, le_div; try lra.
+      replace (1 / (4 * γ) * g n z * 4) with (g n z * (1 / γ)) by (field; lra).
+      apply Rmult_le_compat_l, le_div; try lra.
       replace (_ * γ) with (σ^2 - 2 * σ * γ + γ) by (field; lra).
-      assert (0 ≤ σ * (1 - σ) ∧ 0 ≤ (1 - σ) * (1 - 2 * γ)) by (split; pos). assert (0 ≤ (1 - σ) * γ ∧ 0 ≤ σ * γ) by (split; pos). lra.
+      assert (0 ≤ σ * (1 - σ) ∧ 0 ≤ (1 - σ) * (1 - 2 * γ)) by (split; pos).
+      assert (0 ≤ (1 - σ) * γ ∧ 0 ≤ σ * γ) by (split; pos). lra.
   Qed.
 
   (* The decrease (1 − σ)gα − α²ΔxᵀΔs grows up to α^ν, and is at least half of its first term there. *)
@@ -341,11 +371,15 @@ Section Step.
     intros V. facts. destruct jptz_lemmas as (_ & _ & far & L & K). pose proof (proj2 segment V) as cap.
     pose proof (proj2 HD Δ keeps) as P0. pose proof (g_pos n z Hz) as G0. destruct F as (α0 & E & _).
     destruct (shortest n γ Γ σbar ρu 24 Hn C) as [t0 t1]; [lra|]. fold (b γ Γ σbar) in t0, t1.
-    replace (d_jptz n γ Γ σbar) with ((1 - σbar - b γ Γ σbar / n * (1 / (4 * γ))) * (b γ Γ σbar / n)) by (unfold d_jptz; field; lra).
+    replace (d_jptz n γ Γ σbar) with ((1 - σbar - b γ Γ σbar / n * (1 / (4 * γ))) * (b γ Γ σbar / n))
+      by (unfold d_jptz; field; lra).
     rewrite (g_move n z σ) by trivial. set (t := b γ Γ σbar / n) in *.
-    assert (A : t ≤ α ∨ 2 * α * g n Δ = (1 - σ) * g n z) by (destruct E as [E|[E|[_ E]]]; [specialize (far α α0 ltac:(auto))..|]; lra).
-    apply (Rmult_le_compat_r (g n z)) in K; [rewrite div_mul in K|]; try lra. pose proof (div_mul 1 (4 * γ) ltac:(lra)) as U.
-    revert A K cap P0 G0 U. generalize (g n Δ) (g n z) (1 / (4 * γ)). clearbody t. clear - t0 α0 Hσ Hγ Hbar. intros P G u **. split.
+    assert (A : t ≤ α ∨ 2 * α * g n Δ = (1 - σ) * g n z) by (destruct E as [E|[E|[_ E]]];
+      [specialize (far α α0 ltac:(auto))..|]; lra).
+    apply (Rmult_le_compat_r (g n z)) in K; [rewrite div_mul in K|]; try lra.
+    pose proof (div_mul 1 (4 * γ) ltac:(lra)) as U.
+    revert A K cap P0 G0 U. generalize (g n Δ) (g n z) (1 / (4 * γ)). clearbody t. clear - t0 α0 Hσ Hγ Hbar.
+    intros P G u **. split.
     - assert (0 ≤ (α - t) * ((1 - σ) * G - P * (α + t))).
       { destruct A as [| <-]; [apply Rmult_le_pos; nra | assert (0 ≤ P * (α - t)^2) by pos; lra]. }
       assert (0 ≤ (u * G - P) * t^2 ∧ 0 ≤ (σbar - σ) * t * G) by (split; pos). lra.
@@ -354,7 +388,8 @@ Section Step.
         assert (4 * γ * P ≤ G) by (replace G with (u * (4 * γ) * G) by (rewrite U; ring); clear - K Hγ; nra).
         apply Rmult_le_reg_r with G; trivial. apply (f_equal (Rmult γ)) in A.
         assert (0 ≤ α * (G - 4 * γ * P) ∧ 0 ≤ γ * (σbar - σ) * G) by (split; pos). lra. }
-      assert (0 ≤ (α - m) * (1 - σbar) * G ∧ 0 ≤ (σbar - σ) * α * G ∧ 0 ≤ α * ((1 - σ) * G - 2 * α * P)) by (splits; pos). lra.
+      assert (0 ≤ (α - m) * (1 - σbar) * G ∧ 0 ≤ (σbar - σ) * α * G ∧ 0 ≤ α * ((1 - σ) * G - 2 * α * P)) by (splits;
+        pos). lra.
   Qed.
 End Step.
 
@@ -369,7 +404,8 @@ Proof.
   intros n D γ Γ σbar ρu z ΔN ΔC σ γk Γk α (HD & C & Hz & T & P2 & P1).
   assert (flat : jptz = zt → ∀ Δ, D Δ → g n Δ = 0) by discriminate.
   destruct (jptz_lemmas n D jptz γ Γ σbar ρu z ΔN ΔC σ γk Γk α) as (? & ? & ? & ? & ?); trivial.
-  cbv zeta. splits; trivial; [apply (segment n D jptz γ Γ σbar ρu) | apply (jptz_decrease n D jptz γ Γ σbar ρu z ΔN ΔC σ γk Γk)]; trivial.
+  cbv zeta. splits; trivial; [apply (segment n D jptz γ Γ σbar ρu)
+    | apply (jptz_decrease n D jptz γ Γ σbar ρu z ΔN ΔC σ γk Γk)]; trivial.
 Qed.
 
 (* ---- Many steps ---- *)
@@ -401,26 +437,31 @@ Section Run.
     - intros z B Hz%band_interior; trivial.
       destruct (proj2 HD z (λ i, 0 * μ n z - f z i) Hz) as (ΔN & ? & ?), (proj2 HD z (λ _, μ n z) Hz) as (ΔC & ? & ?).
       assert (T : two_steps n D z ΔN ΔC) by now repeat split.
-      assert (0 ≤ ω n z ΔN ΔC) as [o0|] by (destruct (ω_entry n z ΔN ΔC O Hn); lra); [|exists (move z 1 ΔN), ΔN, ΔC; auto].
+      assert (0 ≤ ω n z ΔN ΔC) as [o0|] by (destruct (ω_entry n z ΔN ΔC O Hn); lra); [|exists (move z 1 ΔN), ΔN, ΔC;
+        auto].
       destruct (choices_exist z ΔN ΔC) as (σ & α & ? & ?); trivial.
       exists (move z α (move ΔN σ ΔC)), ΔN, ΔC. split; trivial. right. exists σ, γ, Γ, α. auto.
     - intros z z' B G (ΔN & ΔC & T & [[Z ->]|(σ & γk & Γk & α & P2 & P1 & ->)]); pose proof (band_interior z B G) as Hz.
       + assert (F : ∀ a, each i < n, f (move z a ΔN) i = (1 - a) * f z i).
-        { intros a i Hi. destruct (ω_entry n z ΔN ΔC i Hi) as [NN _]. rewrite (f_move n z 0), (f_pq n z ΔN) by (trivial; apply T).
+        { intros a i Hi. destruct (ω_entry n z ΔN ΔC i Hi) as [NN _].
+          rewrite (f_move n z 0), (f_pq n z ΔN) by (trivial; apply T).
           replace (p z ΔN i * q z ΔN i) with 0 by lra. ring. }
         assert (E : g n (move z 1 ΔN) = 0) by (apply sum_zero; intros; rewrite F; trivial; ring).
         split; [split | rewrite E; pos].
-        * apply stays_nonnegative; trivial; [lra|]. intros a ? i Hi. pose proof (f_pos n z Hz i Hi). rewrite F by trivial. pos.
+        * apply stays_nonnegative; trivial; [lra|]. intros a ? i Hi. pose proof (f_pos n z Hz i Hi).
+          rewrite F by trivial. pos.
         * intros. unfold μ. rewrite E, F by trivial. lra.
       + split; [|eauto]. apply band_widens with γk Γk; trivial; [apply P1..|].
-        apply (segment n D v γ Γ σbar ρu z ΔN ΔC σ γk Γk α); trivial; [apply HD|]. destruct P1 as (_ & _ & _ & ? & _). lra.
+        apply (segment n D v γ Γ σbar ρu z ΔN ΔC σ γk Γk α); trivial; [apply HD|]. destruct P1 as (_ & _ & _ & ? & _).
+        lra.
   Qed.
 End Run.
 
 Lemma zt_complexity_always : Always zt_complexity.
 Proof.
   intros n D γ Γ σbar ρu z0 ([HD flat] & C & Hz & B). apply run; auto.
-  - destruct (shortest n γ Γ σbar ρu 16 (proj1 Hz) C); [lra|]. pose proof (count n (proj1 Hz)). destruct C as (_ & ? & ? & _).
+  - destruct (shortest n γ Γ σbar ρu 16 (proj1 Hz) C); [lra|]. pose proof (count n (proj1 Hz)).
+    destruct C as (_ & ? & ? & _).
     replace (d_zt n γ Γ σbar) with ((1 - σbar) * (γ^2 * σbar / (16 * Γ) / n)) by (unfold d_zt; field; lra).
     split; [pos | rewrite <- (Rmult_1_r 1) at 2; apply mul_le; lra].
   - intros. apply (zt_facts n D zt γ Γ σbar ρu z ΔN ΔC σ γk Γk); auto. apply HD.
