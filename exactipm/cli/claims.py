@@ -8,7 +8,8 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
-from exactipm.cli.common import print_json
+from exactipm.cli.common import add_load, print_json
+from exactipm.loading import load
 from exactipm.results.display import aligned, wrapped
 from proofs_checks.audit.statement import Claim
 from proofs_checks.catalogue import CATALOGUE, find_claim
@@ -26,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "id", nargs="?", metavar="ID", help="a claim to explain, such as ytz.lemma2, or a prefix such as zt"
     )
+    add_load(parser)
     check = parser.add_mutually_exclusive_group().add_argument
     check(
         "--theorems",
@@ -153,10 +155,14 @@ def _theorems(ids: set[str] | None, as_json: bool) -> int:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    id, claims = arguments.id, list(CATALOGUE.values())
+    known = dict(CATALOGUE)
+    for claim in load(arguments.load).claims:
+        if known.setdefault(claim.id, claim) is not claim:
+            raise InputError(f"two different claims have the ID {claim.id}")
+    id, claims = arguments.id, list(known.values())
     if id is not None:
         family = [claim for claim in claims if claim.id.startswith(id.rstrip(".") + ".")]
-        claims = family if family and id not in CATALOGUE else [find_claim(id)]
+        claims = [known[id]] if id in known else family or [find_claim(id)]
     ids = {claim.id for claim in claims}
     if arguments.theorems:
         if arguments.markdown:
@@ -168,8 +174,8 @@ def run(arguments: argparse.Namespace) -> int:
         print_json([_described(claim) for claim in claims])
     elif arguments.markdown:
         print(*_page(claims), sep="\n")
-    elif id in CATALOGUE:
-        print(*_entry(f"{id} ({claims[0].source})", _details(claims[0])), sep="\n")
+    elif id in known:
+        print(*_entry(f"{id} ({claims[0].source})".removesuffix(" ()"), _details(claims[0])), sep="\n")
     else:
         print(*aligned([_row(claim) for claim in claims], left=3), sep="\n")
     return 0

@@ -72,6 +72,15 @@ def test_claims_shows_what_is_proved_for_all_n(capsys):
             assert ("proved for all n" in " ".join(own)) is expected
 
 
+def test_a_loaded_claim_is_explained_and_cannot_borrow_a_theorem(tmp_path, capsys):
+    file = tmp_path / "mine.py"
+    for id, status in (("my.gap", 0), ("ytz.product", 2)):
+        file.write_text(f"from proofs_checks import claim\nmine = claim({id!r}, statement='g > 0.')(print)")
+        assert main(["claims", id, "--load", str(file)]) == status
+    out, err = capsys.readouterr()
+    assert out.startswith("my.gap\n  g > 0.") and "proved" not in out and "two different claims" in err
+
+
 def test_without_coq_it_says_how_to_get_it(monkeypatch, tmp_path, capsys):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert main(["claims", "--theorems"]) == 2
