@@ -197,7 +197,7 @@ class ConvexCertificate(Certificate):
         text = f"that the optimal value is {interval(*self.bounds, most=15)}"
         if self.convexity.on.implied is not None:
             text += ", among the feasible points where the objective is defined"
-        return text if self.convexity.proved else f"{text}, ONLY IF the objective is convex; {ASSUMED}"
+        return text if self.convexity.proved else f"{text}, on that condition"
 
     def check(self, problem: Problem) -> None:
         if not isinstance(problem, Program) or problem.kind != "convex":
