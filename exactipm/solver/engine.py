@@ -62,7 +62,8 @@ class Trial:
     def short(self, value: Number) -> fmpq:
         if self.engine.is_pure and not isinstance(bare(value), fmpq):
             raise Undecided("pure arithmetic needs a step that is rational")
-        return short(bare(value), self.bits, self._longest)
+        known = self.engine.run.settings.guard_bits + 2  # a ball is as wide as the solves before it leave it
+        return short(bare(value), self.bits, self._longest, known)
 
     def _blank(self, point: Point, rhs: Numbers, share: Number) -> Direction:
         system, vector, longest = self.engine.run.system, exactly(rhs), self._longest
@@ -204,7 +205,9 @@ class Engine:
             and not conjunction(follows(storing(landing), run.plan(draft, trial.rung), run)).known
         ):
             raise Undecided("the record is not known to be near the ideal step")
-        self._lost[run.place.kind] = lost if draft.is_literal else lost // 2 + 2
+        # One solve's error grows in the right side of the next.
+        growth = max(0, floor_log2(error) + trial.bits) if error else 0
+        self._lost[run.place.kind] = lost if draft.is_literal else (lost + growth) // 2 + (6 if growth else 2)
         gap = lower(bare(left * view.g)) if draft.is_literal else _gap_to_keep(view, self._bits)
         for after in short_points(draft, gap, self._bits, finer, self.solver, rough=rough):
             if after.least > 0:

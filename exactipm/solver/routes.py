@@ -76,7 +76,13 @@ class LinearRoute:
 
     def size(self) -> tuple[int, BitLength]:
         p = self.problem
-        return p.n if isinstance(p, Complementarity) else len(conditions(p).q), input_size(p)
+        if isinstance(p, Complementarity):
+            return p.n, input_size(p)
+        if self.shortcut() is None:  # numpy is not loaded
+            return len(conditions(p).q), input_size(p)
+        from exactipm.solver.search.size import program_size
+
+        return program_size(p)
 
     def _recipe(self) -> Recipe:
         problem, method, zeta = self.problem, self.method, self.options.parameters.get("zeta")

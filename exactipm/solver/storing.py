@@ -27,12 +27,13 @@ def on_grid(values: Vector | Numbers, exponent: int) -> Vector:
     return Vector((v * den // exact.den for v in exact.num), den).compact()
 
 
-def short(value: Scalar, bits: int, longest: int | None) -> fmpq:
-    """The value itself if it is a rational of at most `longest` bits, and else one within 2^−bits, relatively."""
+def short(value: Scalar, bits: int, longest: int | None, known: int | None = None) -> fmpq:
+    """The value itself if it is a rational of at most `longest` bits, and else one within 2^−bits of it,
+    relatively. A ball must be as narrow as 2^−known, which is 2^−bits unless it is given."""
     if isinstance(value, fmpq) and (longest is None or value.height_bits() <= longest):
         return value
     size, sign = (lower(value), 1) if value > 0 else (-upper(value), -1)
-    if size <= 0 or upper(value) - lower(value) > size * power_of_two(-bits):
+    if size <= 0 or upper(value) - lower(value) > size * power_of_two(-(known or bits)):
         raise Undecided("a number of the step is not known closely enough")
     return sign * shortened(size, bits + 2)
 

@@ -175,6 +175,7 @@ def embed(problem: Problem, recipe: Recipe, *, monotone: bool = True) -> tuple[S
         homogenizer=n if recipe.embedding == "self-dual" else None,
         twins=form.twins,
         border=size - n,
+        primal=sum(origin.role == "column" for origin in form.origins) if form.origins else None,
     )
     return system, Point(Vector.of([rho] * size), Vector.of([rho * omega] * size))
 

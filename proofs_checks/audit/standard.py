@@ -105,7 +105,7 @@ def standard_system(p: Program) -> System:
     convexifier(p)
     Q, A = (matrix if p.sign > 0 else -matrix for matrix in (p.Q, p.A))
     q = Vector.of([*p.c, *(-(side or ZERO) for side in p.row_lower)]) * p.sign
-    return System(Matrix(Q.beside(-A.T).rows + A.rows, p.n + p.m), q, free=p.m)
+    return System(Matrix(Q.beside(-A.T).rows + A.rows, p.n + p.m), q, primal=p.n, free=p.m)
 
 
 def homogeneous_system(system: System) -> System:
@@ -113,4 +113,5 @@ def homogeneous_system(system: System) -> System:
     n = system.n
     rows = [{j + (j >= n): v for j, v in row.items()} | {n: q} for row, q in zip(system.M.rows, system.q)]
     rows.insert(n, {j + (j >= n): -q for j, q in enumerate(system.q)})
-    return System(Matrix.of(rows, len(rows)), Vector.of([ZERO] * len(rows)), homogenizer=n, free=system.free)
+    M, q = Matrix.of(rows, len(rows)), Vector.of([ZERO] * len(rows))
+    return System(M, q, homogenizer=n, border=1, primal=n, free=system.free)

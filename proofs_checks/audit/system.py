@@ -22,8 +22,9 @@ class System:
     equations, which `proofs_checks.audit.embedding` has proved. The iterates of an infeasible start miss the
     equations by multiples of `first_residual`. `homogenizer` is the index of τ in a self-dual system.
 
-    `twins` and `border` are hints for solvers, and nothing is decided on them: outside the last `border` rows
-    and columns, which are dense, the rows and the columns of twins are opposite.
+    `twins`, `border` and `primal` are hints for solvers, and nothing is decided on them. The last `border` pairs
+    are dense. Outside them, the rows and the columns of twins are opposite, and M = [[Q, −Aᵀ], [A, 0]] for a
+    symmetric Q of `primal` rows.
     """
 
     M: Matrix
@@ -32,11 +33,12 @@ class System:
     homogenizer: int | None = None
     twins: tuple[tuple[int, int], ...] = ()
     border: int = 0
+    primal: int | None = None
     free: int = 0
     monotone: bool = True
     first_residual: Vector | None = None
     feasible: WeakSet[Any] = field(default_factory=WeakSet, repr=False)  # the points found to satisfy it
-    _recent: list[tuple[Vector, Vector]] = field(default_factory=list, repr=False)
+    _recent: list[tuple[Vector, Vector | None, Vector]] = field(default_factory=list, repr=False)
 
     @property
     def n(self) -> int:
@@ -60,18 +62,16 @@ class System:
         return lcp_bit_length(self.M.rows, self.q)
 
     @cached_property
-    def _operator(self) -> Operator:
-        return Operator(self.M)
+    def operator(self) -> Operator:
+        return Operator(self.M, self.twins)
 
     def times(self, u: Vector, y: Vector | None = None) -> Vector:
         """M(u, y). The last few products are kept, since the auditor asks for the ones a solver just did."""
-        if y:
-            return self._operator(u.joined(y))
-        for known, product in self._recent:
-            if known is u:
+        for known, known_y, product in self._recent:
+            if known is u and known_y is y:
                 return product
-        product = self._operator(u)
-        self._recent[:] = [(u, product), *self._recent[:5]]
+        product = self.operator(u.joined(y) if y else u)
+        self._recent[:] = [(u, y, product), *self._recent[:5]]
         return product
 
     def padded(self, v: Vector) -> Vector:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce
-from itertools import accumulate, chain, repeat
+from itertools import accumulate, chain, compress, repeat
 from operator import add, itemgetter, mul, neg, sub
 from typing import TypeAlias
 
@@ -113,8 +113,12 @@ class Vector:
     def norm_squared(self) -> fmpq:
         return self.dot(self)
 
+    @cached_property
+    def _least(self) -> Integer:
+        return min(self.num)
+
     def min(self) -> fmpq:
-        return fmpq(min(self.num), self.den)
+        return fmpq(self._least, self.den)
 
     def max(self) -> fmpq:
         return fmpq(max(self.num), self.den)
@@ -141,7 +145,7 @@ class Vector:
     @cached_property
     def bits(self) -> int:
         """The bit length of the largest integer needed to write it over its least common denominator."""
-        largest = max(self.den, max(self.num, default=0), -min(self.num, default=0))
+        largest = max(self.den, max(self.num), -self._least) if self.num else self.den
         return int((largest // self._common_factor).bit_length())
 
 
@@ -154,21 +158,42 @@ def newton_residual(
     tops = (target.numerator, weight.numerator, 1, 1)
     t, w, a, b = (_factor(top * (den // part), dx.num) for top, part in zip(tops, dens))
     rows = zip(f.num, map(mul, s.num, dx.num), map(mul, x.num, ds.num))
+    if a == b == 1:
+        return Vector([t - w * v - (p + q) for v, p, q in rows], den)
     if a == b:
         return Vector([t - w * v - a * (p + q) for v, p, q in rows], den)
     return Vector([t - w * v - a * p - b * q for v, p, q in rows], den)
 
 
 class Operator:
-    """A sparse matrix laid out for many exact products with vectors."""
+    """A sparse matrix laid out for many exact products with vectors. `entries` are its own, row after row.
 
-    def __init__(self, matrix: Matrix) -> None:
-        self._entries = Vector.of(chain.from_iterable(row.values() for row in matrix.rows))
+    `twins` are disjoint pairs (i, j). Row and column i are added to row and column j, which shortens them where
+    they are nearly opposite. The product undoes that, so it is right for any pairs.
+    """
+
+    def __init__(self, matrix: Matrix, twins: Sequence[tuple[int, int]] = ()) -> None:
+        self.entries = Vector.of(chain.from_iterable(row.values() for row in matrix.rows))
+        tops, second = iter(self.entries.num), dict(twins)
+        assert len({*second, *second.values()}) == 2 * len(twins)
+        rows = [dict(zip(row, tops)) for row in matrix.rows]
+        for i, j in twins:
+            rows[j].update([(k, rows[j].get(k, 0) + v) for k, v in rows[i].items()])
+        for row in rows if twins else ():
+            row.update([(j, row.get(j, 0) + v) for i, v in row.items() if (j := second.get(i)) is not None])
+        rows = [{j: v for j, v in row.items() if v} or {0: 0} for row in rows]
+        shared: dict[Integer, Integer] = {}  # equal entries are one object, which is kinder to the cache
+        self._twins, self._tops = twins, [shared.setdefault(v, v) for row in rows for v in row.values()]
         # itemgetter returns a tuple only when it has two indices or more, hence the padding.
-        self._columns = itemgetter(*chain.from_iterable(matrix.rows), 0, 0)
-        self._row_ends = itemgetter(0, *accumulate(map(len, matrix.rows)))
+        self._columns = itemgetter(*chain.from_iterable(rows), 0, 0)
+        self._is_last = [not left for row in rows for left in reversed(range(len(row)))]
 
     def __call__(self, x: Vector) -> Vector:
-        products = map(mul, self._entries.num, self._columns(x.num))
-        totals = self._row_ends(list(accumulate(products, initial=0)))
-        return Vector(map(sub, totals[1:], totals), self._entries.den * x.den)
+        z = [*x.num, 0]
+        for i, j in self._twins:
+            z[i] -= z[j]
+        totals = [0, *compress(accumulate(map(mul, self._tops, self._columns(z))), self._is_last)]
+        image = list(map(sub, totals[1:], totals))
+        for i, j in self._twins:
+            image[j] -= image[i]
+        return Vector(image, self.entries.den * x.den)

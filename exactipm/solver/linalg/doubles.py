@@ -3,66 +3,109 @@
 from __future__ import annotations
 
 import math
-from operator import lshift
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 from flint import fmpz
 
-from exactipm.solver.linalg.float_system import FAILURES, FloatSystem
-from exactipm.solver.linalg.folding import Solve, Values
-from proofs_checks.audit.record import Point
+from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.float_system import FloatSystem
+from exactipm.solver.linalg.folding import Values
+from exactipm.solver.linalg.refinement import Refinement
+from exactipm.solver.linalg.threads import one_thread
+from proofs_checks.audit.record import Direction, Point
 from proofs_checks.audit.system import System
-from proofs_checks.exact.memo import once
 from proofs_checks.exact.vectors import Vector
 
-
-def floats(vector: Vector) -> Values:
-    """Raises OverflowError if the numerators are beyond the range of doubles."""
-    excess = max(0, int(vector.den.bit_length()) - 700)
-    numerators = [v >> excess for v in vector.num] if excess else vector.num
-    return np.fromiter(map(float, numerators), float, len(vector)) / float(vector.den >> excess)
+_LIMB = 55
 
 
-def dyadic(values: Values, exponent: int) -> Vector:
-    """The values rounded to multiples of 2^−exponent."""
-    mantissas, powers = np.frexp(np.rint(np.ldexp(values, exponent)))
-    shifts = np.maximum(powers - 53, 0)
-    heads = np.ldexp(mantissas, powers - shifts).astype(np.int64).tolist()
-    return Vector(map(lshift, heads, shifts.tolist()), fmpz(1) << exponent)
+def long_doubles(vector: Vector) -> Values:
+    """The entries, each to a few units in its last place."""
+    tops: Any = vector.num if set(map(type, vector.num)) == {int} else list(map(int, vector.num))
+    signs = None
+    if vector.min() < 0:
+        signs, tops = np.array([top < 0 for top in tops]), list(map(abs, tops))
+    count, shift = max(tops).bit_length() // 64 + 1, int(vector.den.bit_length()) - 64
+    words = np.frombuffer(b"".join(map(int.to_bytes, tops, repeat(8 * count), repeat("little"))), "<u8")
+    head = np.uint64(int(vector.den >> shift if shift > 0 else vector.den << -shift)).astype(np.longdouble)
+    places = np.ldexp(np.longdouble(1), 64 * np.arange(count) - shift)
+    sizes = words.reshape(-1, count).astype(np.longdouble).dot(places) / head
+    return sizes if signs is None else np.where(signs, -sizes, sizes)
 
 
-@once
-def _pair(point: Point) -> tuple[Values, Values]:
-    return floats(point.x), floats(point.s)
+def dyadic(terms: list[Values], exponent: int) -> Vector:
+    """The sum of the terms, each rounded to a multiple of 2^−exponent."""
+    left = np.array(terms)
+    tops: list[int] = []
+    for place in reversed(range(0, max(1, int(np.frexp(np.abs(left).max())[1]) + exponent), _LIMB)):
+        limb = np.rint(np.ldexp(left, exponent - place))
+        left -= np.ldexp(limb, place - exponent)
+        lows = limb.astype(np.int64).sum(axis=0).tolist()
+        tops = [(top << _LIMB) + low for top, low in zip(tops, lows)] if tops else lows
+    return Vector(tops, fmpz(1) << exponent)
+
+
+@contextmanager
+def _or_nothing() -> Iterator[None]:
+    """Give up where a matrix is singular or a number is out of range."""
+    failures = ArithmeticError, RuntimeError, np.linalg.LinAlgError
+    with suppress(*failures), np.errstate(all="raise", under="ignore"):
+        yield
 
 
 class Doubles:
-    """The factorization of one tier at one point."""
+    """Solves by one factorization after another. Points only get harder, so it never goes back to one."""
 
-    def __init__(self, system: System, doubles: FloatSystem, tier: int, point: Point) -> None:
-        self._system, self._doubles, self._tier, self._point = system, doubles, tier, point
-        self._solve: Solve | None = None
+    def __init__(self, system: System, clock: Clock) -> None:
+        self._system, self._clock, self.tier = system, clock, 0
+        self._floats: FloatSystem | None = None
+        self._point: Point | None = None
+        self._refinement: Refinement | None = None
+        self._swapped = np.isin(np.arange(system.n), list(system.swapped))
+        with _or_nothing():
+            self._floats = FloatSystem(system, clock)
 
-    def solve(self, right: Vector, bits: int) -> Vector | None:
-        try:
-            with np.errstate(all="raise", under="ignore"):
-                return self._solution(right, bits)
-        except FAILURES:
-            return None
+    @property
+    def is_exhausted(self) -> bool:
+        return self._floats is None or self.tier == len(self._floats.tiers)
 
-    def _solution(self, right: Vector, bits: int) -> Vector | None:
-        system, (x, s) = self._doubles, _pair(self._point)
-        swapped, free = np.isin(np.arange(len(x)), list(self._system.swapped)), self._system.free
-        u, v = (
-            np.append(np.where(swapped, s, x), np.ones(free)),
-            np.append(np.where(swapped, x, s), np.zeros(free)),
+    def give_up(self) -> None:
+        self.tier, self._point, self._refinement = self.tier + 1, None, None
+
+    def _move_to(self, floats: FloatSystem, point: Point) -> None:
+        x, s, n, free = long_doubles(point.x), long_doubles(point.s), point.n, self._system.free
+        self._u = np.append(np.where(self._swapped, s, x), np.ones(free))
+        long_v = np.append(np.where(self._swapped, x, s), np.zeros(free))
+        self._f = x * s
+        long_d, self._f_min = long_v / self._u, float(self._f.min())
+        d, v, weights, scale = long_d.astype(float), long_v.astype(float), self._u.astype(float), floats.scale
+        if free:  # what an equation misses by goes to a basis, in which any variable may be
+            weights[n:] = 256 * (v * scale).max() * scale[n:]
+            d[n:] = 1e-20 / (d * scale**2).max() / scale[n:] ** 2
+        self._sensitivity = np.linalg.norm(v + weights * floats.row_norms)  # to a unit error in each entry
+        effort = 0 if self._refinement is None else self._refinement.effort
+        self._refinement = Refinement(
+            floats, floats.tiers[self.tier](d), long_d, weights, effort, self._clock
         )
-        if self._solve is None:
-            self._solve = system.tiers[self._tier](v / u)
-        f_min, r = (x * s).min(), floats(right)
-        bits += 24 if free else 0  # a basis spreads the rounding of z
-        z, _ = system.refined(self._solve, u, v, r, math.ldexp(f_min, -bits - 2))
-        sensitivity = np.linalg.norm(
-            v + u * system.row_norms
-        )  # of the residual, to a unit error in each entry
-        return dyadic(z, max(0, bits + 4 + int(np.log2(sensitivity / f_min))))
+        self._point = point
+
+    def solve(self, point: Point, right: Vector | Direction, bits: int) -> Vector | None:
+        """A literal direction stands for its right side, which need not be converted then."""
+        assert self._floats is not None
+        with _or_nothing(), one_thread():
+            if point is not self._point:
+                self._move_to(self._floats, point)
+            assert self._refinement is not None
+            bits += 12 if self._system.free else 0
+            if isinstance(right, Direction):
+                target, weight = long_doubles(Vector.of([right.sigma * point.mu, right.weight]))
+                sides = np.append(target - weight * self._f, np.zeros(self._system.free))
+            else:
+                sides = long_doubles(right)
+            terms = self._refinement.solve(sides / self._u, math.ldexp(self._f_min, -bits - 1))
+            return dyadic(terms, max(0, bits + 3 + int(np.log2(self._sensitivity / self._f_min))))
+        return None

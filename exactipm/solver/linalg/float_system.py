@@ -1,75 +1,91 @@
-"""A system in doubles, with its solvers of (M + diag(d))z = r."""
+"""A system in doubles, with its solvers of (M + diag(d))z = r and a product that survives cancellation."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.folding import Solve, Values
+from exactipm.solver.linalg.indexing import by_row
 from proofs_checks.audit.system import System
-from proofs_checks.exact.memo import once
 
-FAILURES = (
-    RuntimeError,
-    OverflowError,
-    FloatingPointError,
-    np.linalg.LinAlgError,
-)  # singular, or out of range
-_DENSE = 200  # up to this many pairs, loading scipy costs more than a dense solve does
+# The solvers of one factorization, each made when it is called. Every one is inexact in its own way.
+Windows = list[Callable[[], Solve]]
+
+_DENSE = 200  # up to this many unknowns, loading scipy costs more than a dense solve does
 
 
-def _dense(M: Values, d: Values) -> Solve:
-    scale = 1 / np.sqrt(d if d.all() else np.maximum(d, 1))
-    scaled = scale[:, None] * M * scale + np.diag(d * scale**2)
-    return lambda r: scale * np.linalg.solve(scaled, scale * r)
+def _dense(M: Values, d: Values) -> Windows:
+    scale = 1 / np.sqrt(d)
+    scaled = scale[:, None] * M * scale + np.identity(len(d))
+    return [lambda: lambda r: scale * np.linalg.solve(scaled, scale * r)]
+
+
+def _two_doubles(top: int, bottom: int) -> tuple[float, float]:
+    a, b = (head := top / bottom).as_integer_ratio()
+    return head, (top * b - a * bottom) / (bottom * b)
+
+
+def _halves(values: Values) -> tuple[Values, Values]:
+    """Dekker's split: the product of two halves is exact."""
+    spread = values * (2.0**27 + 1)
+    high = spread - (spread - values)
+    return high, values - high
 
 
 class FloatSystem:
-    """`tiers` are the ways to factor at a given d, from the fastest to the most careful."""
+    """`tiers` are the ways to factor at a given d > 0, from the fastest to the most careful. `scale` brings the
+    largest entries of diag(scale)·M·diag(scale) near 1.
 
-    def __init__(self, system: System) -> None:
+    Raises `ArithmeticError` if the entries are beyond the range of doubles.
+    """
+
+    def __init__(self, system: System, clock: Clock) -> None:
+        entries, size = system.operator.entries, len(system.q)
+        pairs = {top: _two_doubles(int(top), int(entries.den)) for top in set(entries.num)}
+        both = np.fromiter(chain.from_iterable(map(pairs.__getitem__, entries.num)), float)
+        self._values, self._tails = both[::2].copy(), both[1::2].copy()
+        self._halves, self._ends = _halves(self._values), np.cumsum([0, *map(len, system.M.rows)])
+        self._columns = np.fromiter(chain.from_iterable(system.M.rows), int)
+        self._rows = np.repeat(np.arange(size), np.diff(self._ends))
+        self.row_norms, self.scale = self._sums(np.abs(self._values)), self._equilibrated(system)
         self.M: Any
-        self.tiers: list[Callable[[Values], Solve]]
-        if (size := len(system.q)) <= _DENSE:
+        self.tiers: list[Callable[[Values], Windows]]
+        if size <= _DENSE:
             self.M = np.zeros((size, size))
-            for i, row in enumerate(system.M.rows):
-                self.M[i, list(row)] = list(map(float, row.values()))
+            self.M[self._rows, self._columns] = self._values
             self.tiers = [lambda d: _dense(self.M, d)]
         else:
-            from exactipm.solver.linalg.sparse_lu import SparseSolvers, csr, saddle_solver
+            from exactipm.solver.linalg.sparse_lu import SparseSolvers, sparse
 
-            self.M = csr(system.M)
-            if system.free:
-                self.tiers = [lambda d: saddle_solver(self.M, d, 0.1), lambda d: saddle_solver(self.M, d, 1)]
-            else:
-                self.tiers = SparseSolvers(self.M, system.twins, system.border).tiers
-        self.row_norms = np.asarray(abs(self.M).sum(axis=1)).ravel()
+            self.M = sparse.csr_array((self._values, self._columns, self._ends), (size, size), copy=True)
+            self.tiers = SparseSolvers(self.M, system, self.scale, clock).tiers
 
-    def refined(self, solve: Solve, u: Values, v: Values, r: Values, enough: float) -> tuple[Values, float]:
-        """z with (V + UM)z near r, and the norm of its residual. Refinement ends at `enough`, or when it stalls."""
-        z = solve(r / u)
-        residual = r - v * z - u * (self.M @ z)
+    def _sums(self, values: Values) -> Values:
+        return by_row(np.add, values, self._ends)  # type: ignore[no-any-return]
+
+    def _equilibrated(self, system: System) -> Values:
+        """Ruiz's iteration, without the border."""
+        scale, sizes = np.ones(len(system.q)), np.abs(self._values)
+        for border in range(system.n - system.border, system.n):
+            sizes[(self._rows == border) | (self._columns == border)] = 0
         for _ in range(6):
-            if (size := np.linalg.norm(residual)) < enough:
-                break
-            better = z + solve(residual / u)
-            left = r - v * better - u * (self.M @ better)
-            if np.linalg.norm(left) < size:
-                z, residual = better, left
-            if not np.linalg.norm(left) < size / 4:
-                break
-        if not np.isfinite(z).all():
-            raise FloatingPointError("the solution is not finite")
-        return z, float(np.linalg.norm(residual))
+            largest = by_row(np.maximum, sizes * scale[self._columns], self._ends) * scale
+            scale /= np.sqrt(np.where(largest > 0, largest, 1))
+        return scale
 
-
-@once
-def float_system(system: System) -> FloatSystem | None:
-    """None if the entries are beyond the range of doubles."""
-    try:
-        with np.errstate(all="raise", under="ignore"):
-            return FloatSystem(system)
-    except FAILURES:
-        return None
+    def times(self, z: Values) -> tuple[Values, Values]:
+        """Mz in long doubles, and a bound on its errors, which are about 2^−100 of each row's terms."""
+        (a, b), (high, low), z = self._halves, (half[self._columns] for half in _halves(z)), z[self._columns]
+        products = self._values * z
+        errors = a * high - products + a * low + b * high + b * low + self._tails * z
+        # Rounded to one place in each row, the products have an exact sum.
+        sizes = self._sums(np.abs(products))
+        pivot = np.ldexp(4.0, np.frexp(sizes)[1])[self._rows]
+        heads = products + pivot - pivot
+        image = self._sums(heads).astype(np.longdouble) + self._sums(products - heads + errors)
+        return image, sizes * 2.0**-102

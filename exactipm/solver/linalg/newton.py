@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Protocol
+from functools import cached_property
+from typing import Any
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.exact import exact_solve
@@ -16,21 +16,12 @@ from proofs_checks.exact.numbers import power_of_two
 from proofs_checks.exact.vectors import Vector
 
 
-class Factorization(Protocol):
-    def solve(self, right: Vector, bits: int) -> Vector | None:
-        """A dyadic z with (V + UM)z near the right side, aiming at 2^−bits·f_min; or None on failure.
-
-        In the row of a free variable, U has 1 and V has 0.
-        """
-
-
 class NewtonSolver:
     """Solves at one point after another. Doubles serve until they stop gaining, then longer numbers do."""
 
     def __init__(self, system: System, clock: Clock) -> None:
         self.system, self._clock = system, clock
-        self._point: Point | None = None
-        self._tier = 0  # how many kinds of factorization have given out; later points only get harder
+        self._long: Any = None  # the latest factorization in long numbers
         self._independent, n = system, system.n
         if system.free:  # the multiplier of a dependent row does not move
             self._basis = Basis(system.M.select(range(n, n + system.free), range(n)), clock)
@@ -58,15 +49,39 @@ class NewtonSolver:
             return self._with(direction, exact_solve(self._independent, point, self._right(direction, True)))
         while fresh or direction.error > power_of_two(-bits):
             self._clock.check()
-            if self._point is not point:
-                self._point, self._candidates = point, self._factorizations(point, bits)
-                self._factorization = next(self._candidates)
-            better = self._improved(direction, bits, fresh)
-            if better is None:
-                self._factorization = next(self._candidates)
-            else:
+            if (better := self._improved(direction, bits, fresh)) is not None:
                 direction, fresh = better, False
+            elif self.doubles.is_exhausted:
+                self._factor(point, 2 * self._long.precision)
+            else:
+                self.doubles.give_up()
         return direction
+
+    @cached_property
+    def doubles(self) -> Any:
+        from exactipm.solver.linalg.doubles import Doubles
+
+        return Doubles(self._independent, self._clock)
+
+    def _factor(self, point: Point, precision: int) -> None:
+        from exactipm.solver.linalg.precise import LongFactorization
+
+        self._long = LongFactorization(self._independent, point, precision, self._clock)
+
+    def _solve(self, direction: Direction, bits: int, fresh: bool) -> Vector | None:
+        """A dyadic z with (V + UM)z near the right side, aiming at 2^−bits·f_min; or None on failure.
+
+        In the row of a free variable, U has 1 and V has 0.
+        """
+        point = direction.point
+        if not self.doubles.is_exhausted:
+            right = direction if fresh and direction.rhs is None else self._right(direction, fresh)
+            return self.doubles.solve(point, right, bits)  # type: ignore[no-any-return]
+        if self._long is None or self._long.point is not point:
+            from exactipm.solver.linalg.precise import precision_for
+
+            self._factor(point, precision_for(point, bits) * (2 if self.system.free else 1))
+        return self._long.solve(self._right(direction, fresh), bits)  # type: ignore[no-any-return]
 
     def _right(self, direction: Direction, fresh: bool) -> Vector:
         """The right side for (Δu, Δy), or for their correction."""
@@ -78,7 +93,7 @@ class NewtonSolver:
         return top.joined(Vector((-removed.num[i] for i in rest), removed.den))
 
     def _improved(self, direction: Direction, bits: int, fresh: bool) -> Direction | None:
-        if (correction := self._factorization.solve(self._right(direction, fresh), bits)) is None:
+        if (correction := self._solve(direction, bits, fresh)) is None:
             return None
         better = self._with(direction, correction, adding=not fresh, rough=True)
         enough = better.error <= power_of_two(-bits)
@@ -106,18 +121,3 @@ class NewtonSolver:
         solved = replace(direction, dx=dx, ds=ds, dy=dy)
         solved.__dict__["right_side"] = direction.right_side
         return solved
-
-    def _factorizations(self, point: Point, bits: int) -> Iterator[Factorization]:
-        from exactipm.solver.linalg import precise
-        from exactipm.solver.linalg.doubles import Doubles
-        from exactipm.solver.linalg.float_system import float_system
-
-        system = self._independent
-        doubles = float_system(system)
-        while doubles is not None and self._tier < len(doubles.tiers):
-            yield Doubles(system, doubles, self._tier, point)
-            self._tier += 1
-        precision = precise.precision_for(point, bits) * (2 if system.free else 1)
-        while True:
-            yield precise.LongFactorization(system, point, precision, self._clock)
-            precision *= 2

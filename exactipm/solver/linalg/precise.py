@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpz
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.folding import Layout, Solve, Values, folded_solver
+from exactipm.solver.linalg.folding import Layout, SolveEach, Values
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.system import System
 from proofs_checks.exact.limits import require_room
@@ -41,7 +41,7 @@ def _solve_dense(matrix: arb_mat, sides: Values) -> Values:
     return np.array(solution.tolist(), dtype=object)
 
 
-def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
+def _factor(core: Matrix, diagonal: Values, clock: Clock) -> SolveEach:
     zero = arb(0)
     rows = {i: dict.fromkeys(column, zero) for i, column in enumerate(core.T.rows)}
     for i, row in rows.items():
@@ -69,8 +69,8 @@ def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
     require_room(len(tail), len(tail), bits=2 * ctx.prec + 256, eliminated=True)
     dense = arb_mat([[row.get(j, zero) for j in tail] for row in rows.values()]).mid() if tail else None
 
-    def solve(sides: Values) -> Values:
-        columns = sides.T.tolist()
+    def solve(sides: list[Values]) -> list[Values]:
+        columns = [side.tolist() for side in sides]
         for z in columns:
             for i, _, others, _, factors in pivots:
                 value = z[i] = z[i].mid()
@@ -84,7 +84,7 @@ def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
         for z in columns:
             for i, inverse, others, entries, _ in reversed(pivots):
                 z[i] = ((z[i] - sum(map(mul, entries, map(z.__getitem__, others)), zero)) * inverse).mid()
-        return np.array(columns, dtype=object).reshape(sides.shape[::-1]).T
+        return [np.array(z, dtype=object) for z in columns]
 
     return solve
 
@@ -92,27 +92,25 @@ def _factor(core: Matrix, diagonal: Values, clock: Clock) -> Solve:
 @once
 def _structure(system: System) -> tuple[Layout, Matrix, fmpq]:
     """The layout, the core, and the size of M's largest entry."""
-    layout = Layout(len(system.q), system.twins, np.empty((system.border, 0)))
+    layout = Layout(system)
     widest = max([fmpq(1), *(abs(v) for row in system.M.rows for v in row.values())])
     return layout, system.M.select(layout.kept.tolist(), layout.kept.tolist()), widest
 
 
 class LongFactorization:
     def __init__(self, system: System, point: Point, precision: int, clock: Clock) -> None:
-        self._precision, self._point = precision, point
+        self.precision, self.point = precision, point
         with at_precision(precision):
             # A free variable gets a tiny diagonal, which refinement makes up for.
             pairs = zip(system.swap(point.x, point.s), (arb(1), arb(2) ** (-precision // 2)))
             self._u, v = (np.array([*z.array(False), *[pad] * system.free], dtype=object) for z, pad in pairs)
             layout, core, widest = _structure(system)
-            border = system.M.select(range(layout.inner, len(system.q))).tolist()
-            layout.border_rows = np.array([list(map(arb, row)) for row in border], dtype=object).reshape(
-                -1, len(system.q)
-            )
-            self._solve = folded_solver(
-                layout,
-                _midpoints(v / self._u),
-                lambda diagonal: _factor(core, diagonal, clock),
+            border = [list(map(arb, row)) for row in system.M.select(layout.border.tolist()).tolist()]
+            d = _midpoints(v / self._u)
+            self._solve = layout.solver(
+                d,
+                np.array(border, dtype=object).reshape(-1, len(d)),
+                _factor(core, layout.diagonal(d), clock),
                 lambda matrix, r: _solve_dense(arb_mat(_midpoints(matrix).tolist()), r[:, None])[:, 0],
             )
         self._largest = (
@@ -121,9 +119,9 @@ class LongFactorization:
 
     def solve(self, right_side: Vector, bits: int) -> Vector | None:
         exponent = max(
-            0, bits + floor_log2(self._largest / self._point.f_min) + 2 * len(right_side).bit_length() + 8
+            0, bits + floor_log2(self._largest / self.point.f_min) + 2 * len(right_side).bit_length() + 8
         )
-        with at_precision(self._precision):
+        with at_precision(self.precision):
             try:
                 z = self._solve(np.array(right_side.array(False).items, dtype=object) / self._u)
             except ZeroDivisionError:

@@ -3,33 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
-from itertools import chain
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from exactipm.solver.linalg.folding import Layout, Solve, Values, folded_solver
-from proofs_checks.exact.matrix import Matrix
-
-_SHIFT = 3e-8  # about the root of the unit roundoff: the least diagonal that is stable with no pivoting, so no new fill
-
-
-def csr(matrix: Matrix) -> sparse.csr_matrix:
-    """Raises OverflowError if an entry is beyond the range of doubles."""
-    starts = np.cumsum([0, *map(len, matrix.rows)])
-    columns = np.fromiter(chain.from_iterable(matrix.rows), int, starts[-1])
-    values = np.fromiter(
-        map(float, chain.from_iterable(row.values() for row in matrix.rows)), float, starts[-1]
-    )
-    return sparse.csr_matrix((values, columns, starts), shape=(matrix.nrows, matrix.ncols))
+from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.folding import Layout, Solve, Values
+from exactipm.solver.linalg.symmetric import Symmetric
+from proofs_checks.audit.system import System
 
 
 class Ordered:
     """K in a fill-reducing order, which is found once. Only the values change from point to point."""
 
-    def __init__(self, K: sparse.csr_matrix, ordering: str) -> None:
+    def __init__(self, K: Any, ordering: str) -> None:
         n = K.shape[0]
         pattern = sparse.csr_matrix((np.ones(K.nnz), K.indices, K.indptr), K.shape) + 4 * n * sparse.identity(
             n
@@ -56,33 +46,36 @@ class Ordered:
 
         def solve(r: Values) -> Values:
             z = np.empty_like(r)
-            z[order] = (scale * lu.solve((scale * r[order].T).T).T).T
+            z[order] = scale * lu.solve(scale * r[order])
             return z
 
         return solve
 
 
-def saddle_solver(M: sparse.csr_matrix, d: Values, threshold: float) -> Solve:
-    """Where d is 0 for the free variables, so that pivoting is needed."""
-    scale = 1 / np.sqrt(np.maximum(d, 1))
-    lu = splu(
-        (sparse.diags(scale) @ (M + sparse.diags(d)) @ sparse.diags(scale)).tocsc(), "COLAMD", threshold
-    )
-    return lambda r: scale * lu.solve(scale * r)
-
-
 class SparseSolvers:
-    def __init__(self, M: sparse.csr_matrix, twins: tuple[tuple[int, int], ...], border: int) -> None:
-        self.M = M
-        self._layout = Layout(M.shape[0], twins, M[M.shape[0] - border :].toarray())
-        self._core = M[self._layout.kept][:, self._layout.kept]
-        self.tiers: list[Callable[[Values], Solve]] = [
-            lambda d: self._folded(self._by_degree, d, 0),
-            lambda d: self._folded(self._by_degree, d, 0, shift=_SHIFT),
-            lambda d: self._folded(self._by_columns, d, 0.1),
-            lambda d: self._folded(self._by_degree, d, 1e-8),
-            lambda d: self._whole.factor(d, 1),
+    """A program's core is factored symmetrically, and any other by LU with no row exchanges. Pivoting follows.
+
+    With no exchanges, a factorization resolves some 14 orders of magnitude of d. Beyond them, rounding errors
+    freeze the multipliers of degenerate rows. Raising the small d to a floor moves that window up, and freezes
+    the large variables instead. So such a tier offers several windows.
+    """
+
+    def __init__(self, M: Any, system: System, scale: Values, clock: Clock) -> None:
+        self._M, self._system, self._clock = M, system, clock
+        layout = self._layout = Layout(system)
+        self._core, self._rows = M[layout.kept][:, layout.kept], M[layout.border].toarray()
+        self._squares = scale[layout.kept] ** 2
+        is_program = system.primal is not None and len(layout.kept) > 0
+        self.tiers: list[Callable[[Values], list[Callable[[], Solve]]]] = [
+            self._symmetrically if is_program else self._unpivoted,
+            lambda d: [lambda: self._folded(d, partial(self._by_columns.factor, threshold=0.1))],
+            lambda d: [lambda: self._whole.factor(d, 1)],
         ]
+
+    @cached_property
+    def _symmetric(self) -> Symmetric:
+        kept, system = self._layout.kept, self._system
+        return Symmetric(self._core, int((kept < (system.primal or 0)).sum()), kept < system.n, self._clock)
 
     @cached_property
     def _by_degree(self) -> Ordered:
@@ -94,10 +87,23 @@ class SparseSolvers:
 
     @cached_property
     def _whole(self) -> Ordered:
-        return Ordered(self.M, "COLAMD")
+        return Ordered(self._M, "COLAMD")
 
-    def _folded(self, core: Ordered, d: Values, threshold: float, shift: float = 0) -> Solve:
-        def factor(diagonal: Values) -> Solve:
-            return core.factor(diagonal + shift, threshold)
+    def _folded(self, d: Values, factor: Callable[[Values], Solve], floor: Any = 0) -> Solve:
+        solve = factor(np.maximum(self._layout.diagonal(d), floor / self._squares))
+        return self._layout.solver(d, self._rows, lambda sides: list(map(solve, sides)), np.linalg.solve)
 
-        return folded_solver(self._layout, d, factor, np.linalg.solve)
+    def _unpivoted(self, d: Values) -> list[Callable[[], Solve]]:
+        factor = partial(self._by_degree.factor, threshold=0)
+        return [partial(self._folded, d, factor, floor) for floor in (0, 3e-8)]
+
+    def _symmetrically(self, d: Values) -> list[Callable[[], Solve]]:
+        (method := self._symmetric).release()
+        scaled, first = self._layout.diagonal(d) * self._squares, method.first
+        least, other = scaled[first].min(initial=1e100), scaled[~first].min(initial=1e100)
+        if self._system.free:
+            other = 1 / scaled[first].max()
+        highest = 100 * method.noise / other  # a floor that lets the other block's least d count
+        count = int(np.clip(np.ceil(np.log10(highest / least) / 9), 0, 4))
+        floors = np.geomspace(least, max(least, highest), count + 1)
+        return [partial(self._folded, d, method.factor, floor * first) for floor in floors]
