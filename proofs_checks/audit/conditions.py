@@ -18,7 +18,7 @@ from proofs_checks.audit.calling import Signal, calls, doubt, settle
 from proofs_checks.audit.number import Number, bare
 from proofs_checks.audit.vector import Numbers, constant, entries, exactly, numbers
 from proofs_checks.exact.arrays import Array
-from proofs_checks.exact.numbers import ONE, ZERO, excerpt, show
+from proofs_checks.exact.numbers import ONE, ZERO, excerpt, show, upper
 from proofs_checks.exact.precision import exclusive
 from proofs_checks.exact.scalars import Scalar, Undecided
 from proofs_checks.exact.vectors import Vector
@@ -75,6 +75,8 @@ class Condition:
     def room(self) -> fmpq:
         """About how far the sides are apart; negative on failure. It is reported, never decided on."""
         difference = self._right - self._left
+        if isinstance(difference, arb) and difference.rel_accuracy_bits() < 8:  # the sides have more bits
+            difference = upper(self._right) - upper(self._left)
         room = difference.mid().fmpq() if isinstance(difference, arb) else difference
         return -abs(room) if self.relation == "=" else room if self.relation in "≤<" else -room
 
