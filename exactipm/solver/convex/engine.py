@@ -11,7 +11,7 @@ from exactipm.solver.storing import short_state
 from proofs_checks.audit import core
 from proofs_checks.audit.conditions import conjunction
 from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.curved.views import CurvedDirection, Triple, TripleDirection
+from proofs_checks.audit.curved.views import CurvedDirection, Triple, TripleDirection, sigma_of
 from proofs_checks.audit.number import Number, bare
 from proofs_checks.audit.planning import Move
 from proofs_checks.audit.record import Direction, Step
@@ -35,7 +35,7 @@ def recorded(form: StandardForm, x: Vector, y: Vector, bits: int | None) -> Trip
 class _Trial(Trial):
     def direction(self, index: int, iterate: IterateView, rhs: Numbers, share: Number) -> CurvedDirection:
         run = iterate._run
-        view = run.direction_view(iterate)
+        view = run.direction_at(iterate, sigma_of(rhs))
         if not run.convexity.proved:
             refuse_negative_curvature(run.form, list(iterate.point.x), view._hessian)
         return view
@@ -51,16 +51,16 @@ class CurvedEngine(Engine):
         return (_Trial(self, rung, self._bits, exact=False) for rung in self.run.rungs())
 
     def _direction(self, view: CurvedDirection) -> TripleDirection:
-        run, bits = self.run, self._bits
+        run, bits, sigma = self.run, self._bits, bare(view.sigma)
         if run.is_exact:
             with on(rung := Rung(view.rung.precision, exact=True)):
-                view = run.direction_view(run.iterate(view.point, rung))
+                view = run.direction_at(run.iterate(view.point, rung), sigma)
                 dx, dy, ds = (Vector.of(entries(part)) for part in (view.dx, view.dy, view.ds))
         else:
             dx = in_null_space(run.form, entries(view.dx), places(bare(view.x.min()), bits))
             dy, ds = (on_grid(entries(part), places(bare(view.s.min()), bits)) for part in (view.dy, view.ds))
         tolerance = ZERO if run.is_exact else run.tolerance
-        return TripleDirection(run.system, view.point, ZERO, dx, ds, dy=dy, tolerance=tolerance)
+        return TripleDirection(run.system, view.point, sigma, dx, ds, dy=dy, tolerance=tolerance)
 
     def _step(self, move: Move, trial: Trial) -> Step:
         """The step to an iterate with as few bits as leave every guarantee intact."""
@@ -77,7 +77,7 @@ class CurvedEngine(Engine):
             after = recorded(
                 run.form, short, on_grid(y, exponent + extra), None if run.is_exact else self._bits
             )
-            choices = move.recorded_choices(ZERO, alpha)
+            choices = move.recorded_choices(direction.sigma, alpha)
             step = Step(
                 move.kind, direction, alpha, replace(after, state=state), choices=choices, place=run.place
             )

@@ -8,7 +8,7 @@ from typing import Any
 from flint import ctx, fmpq
 
 from proofs_checks.audit.conditions import Condition, NotApplicable, above, at_least, at_most, equal, fact
-from proofs_checks.audit.curved.views import CurvedStep, Triple
+from proofs_checks.audit.curved.views import CurvedStep, Triple, sigma_of
 from proofs_checks.audit.measures import is_strictly_complementary
 from proofs_checks.audit.number import Number
 from proofs_checks.audit.record import Direction
@@ -93,8 +93,7 @@ def rounding(step: CurvedStep) -> Iterator[Condition]:
 
 
 def solves_for(record: Direction, rhs: Numbers, share: Number, tolerance: fmpq) -> Iterator[Condition]:
-    """A curved step is along the affine-scaling direction, which is all that its methods ask for."""
-    yield equal(record.sigma, 0, "σ")
+    yield equal(record.sigma, sigma_of(rhs), "σ")
 
 
 def is_solution(form: StandardForm, point: Triple) -> Iterator[Condition]:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from proofs_checks.answers.problem import Numbers, Problem, Program
 from proofs_checks.audit.curved import foundations
-from proofs_checks.audit.curved.views import CurvedDirection, CurvedStep, Triple, curved_iterate
+from proofs_checks.audit.curved.views import CurvedDirection, CurvedStep, Triple, curved_iterate, sigma_of
 from proofs_checks.audit.embedding import Recipe
 from proofs_checks.audit.method import Method
 from proofs_checks.audit.record import Place, Point, Step
@@ -122,11 +122,14 @@ class ConvexRun(Run):
     def _iterate(self, point: Point, rung: Rung, place: Place) -> IterateView:
         return curved_iterate(cast(Triple, point), self, rung, place)
 
-    def direction_view(self, iterate: IterateView, *_: Any) -> CurvedDirection:
-        """The affine-scaling direction, which the view finds for itself."""
-        if (key := (iterate.rung, "direction")) not in (known := iterate.point.views):
-            known[key] = CurvedDirection.at(iterate)
+    def direction_view(self, iterate: IterateView, record: Any, rhs: Any, share: Any) -> CurvedDirection:
+        return self.direction_at(iterate, sigma_of(rhs))
+
+    def direction_at(self, iterate: IterateView, sigma: fmpq) -> CurvedDirection:
+        """The view finds the direction for itself."""
+        if (key := (iterate.rung, "direction", sigma)) not in (known := iterate.point.views):
+            known[key] = CurvedDirection.at(iterate, sigma)
         return known[key]
 
     def _step_view(self, step: Step, iterate: IterateView, known: dict[str, Any]) -> CurvedStep:
-        return CurvedStep(self.direction_view(iterate), direction=step.direction, **known)
+        return CurvedStep(self.direction_at(iterate, step.direction.sigma), direction=step.direction, **known)

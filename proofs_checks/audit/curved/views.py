@@ -65,8 +65,23 @@ def curved_iterate(point: Triple, run: Any, rung: Rung, place: Place) -> Iterate
     return IterateView.of(point, run, rung, place, s=s, y=Numbers(point.y))
 
 
+class Centered(Numbers):
+    """The right side σμe − XSe. It keeps its rational σ, which balls cannot give back."""
+
+    __slots__ = ("sigma",)
+
+    def __init__(self, z: IterateView, sigma: Number) -> None:
+        super().__init__((sigma * z.mu - z.f)._source)
+        self.sigma = bare(sigma)
+
+
+def sigma_of(rhs: Numbers) -> fmpq:
+    """A curved step has the right side −XSe, unless it is `Centered`."""
+    return rhs.sigma if isinstance(rhs, Centered) else ZERO
+
+
 class CurvedDirection(DirectionView):
-    """An iterate with the solution dx, dy, ds of Monteiro and Wright (18)."""
+    """An iterate with the solution dx, dy, ds of Monteiro and Wright (18), with any centering term of their §6."""
 
     point: Triple
     y: Numbers
@@ -75,13 +90,15 @@ class CurvedDirection(DirectionView):
     _reached: dict[fmpq, Numbers]
 
     @classmethod
-    def at(cls, iterate: IterateView) -> CurvedDirection:
+    def at(cls, iterate: IterateView, sigma: fmpq) -> CurvedDirection:
         form, x, s = iterate._run.form, entries(iterate.x), entries(iterate.s)
+        rhs = Centered(iterate, Number(sigma)) if sigma else -iterate.f
+        right = entries(rhs) / x if sigma else -s
         with _doubting():
             hessian = form.jet(x.items, second=True).hessian
-            dx, dy = form.newton(hessian, s / x, -s)
-        known = {"dx": numbers(dx), "dy": numbers(dy), "ds": numbers(-s - s * dx / x), "rhs": -iterate.f}
-        return cls(iterate, sigma=Number(ZERO), share=Number(ZERO), _hessian=hessian, _reached={}, **known)
+            dx, dy = form.newton(hessian, s / x, right)
+        known = {"dx": numbers(dx), "dy": numbers(dy), "ds": numbers(right - s * dx / x), "rhs": rhs}
+        return cls(iterate, sigma=Number(sigma), share=Number(ZERO), _hessian=hessian, _reached={}, **known)
 
     @cached_property
     def dx_ds(self) -> Number:
