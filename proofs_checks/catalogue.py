@@ -18,17 +18,23 @@ from proofs_checks.exact.numbers import excerpt
 from proofs_checks.literature import homogeneous, mehrotra
 from proofs_checks.reports import frame, textbook
 from proofs_checks.reports.jptz import lemmas as jptz
+from proofs_checks.reports.mw import assumption as mw_assumption
 from proofs_checks.reports.mw import lemmas as mw
 from proofs_checks.reports.mw import limits as mw_limits
+from proofs_checks.reports.mw import local as mw_local
 from proofs_checks.reports.mw import solution as mw_solution
 from proofs_checks.reports.tzy import lemmas as tzy
+from proofs_checks.reports.tzy import limits as tzy_limits
 from proofs_checks.reports.ytz import lemmas as ytz
 from proofs_checks.reports.zt import algorithm as zhang_tapia
 from proofs_checks.reports.zt import lemmas as zt
 
 T = TypeVar("T")
 
-_REPORTS = (ytz, zhang_tapia, zt, jptz, tzy, textbook, frame, mw, mw_solution, mw_limits)
+_REPORTS = (
+    *(ytz, zhang_tapia, zt, jptz, tzy, tzy_limits, textbook, frame),
+    *(mw, mw_assumption, mw_solution, mw_local, mw_limits),
+)
 _LITERATURE = (mehrotra, homogeneous)
 _MODULES = (core, *_REPORTS, *_LITERATURE)
 

@@ -28,7 +28,7 @@ _RATES = {
     "linear": "merely linear convergence",
     "superlinear": "superlinear convergence",
     "finite": "a step reached a solution exactly",
-    "too early to tell": "too early to tell the rate; --gap runs on",
+    "too early to tell": "too early to tell the rate",
 }
 _VECTORS = {
     "x": "x",
@@ -147,6 +147,10 @@ def _measurements(outcome: Outcome) -> Iterator[str]:
         shown = "none" if order.get("order") is None else f"{order['order']:.2f}"
         meaning = _RATES.get(order.get("convergence", ""), "not measured")
         yield f"observed order: {shown}, {meaning} (measured, not proved)"
+        if "ask_for" in order:
+            yield "; ".join(
+                filter(None, [order.get("unmet"), f"for a longer run, ask for {order['ask_for']}"])
+            )
         if order.get("strictly_complementary") is False:
             yield "the solution found is not strictly complementary, which superlinear convergence assumes"
         elif order.get("strictly_complementary"):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq
 
 from proofs_checks.audit.conditions import NotApplicable
 from proofs_checks.audit.number import bare
@@ -12,7 +14,7 @@ from proofs_checks.audit.record import Point
 from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.step_view import StepView
 from proofs_checks.exact.memo import once
-from proofs_checks.exact.numbers import decimal
+from proofs_checks.exact.numbers import decimal, floor_log2
 from proofs_checks.exact.precision import at_precision
 from proofs_checks.exact.rank import has_independent_columns
 
@@ -24,26 +26,60 @@ def figure(value: Any) -> str:
     return decimal(arb(bare(value)).mid().fmpq(), 6)
 
 
+def least_constant(ratios: Sequence[Any]) -> dict[str, Any]:
+    """The least constant that bounds each step's ratio, and the last ratio."""
+    middles = [arb(bare(ratio)).mid() for ratio in ratios]
+    return {"least_constant": figure(max(middles)), "at_last_step": figure(middles[-1])}
+
+
+def longer_run(gap: fmpq) -> str:
+    """The option that takes a run well beyond this gap."""
+    return f"--gap 2^-{max(200, -floor_log2(gap) // 50 * 100 + 100) if gap > 0 else 200}"
+
+
+def _drops(values: Sequence[fmpq]) -> list[arb]:
+    return [arb(a / b - 1).log1p() for a, b in pairwise(values)]
+
+
+def observed_order(values: Sequence[fmpq]) -> float | None:
+    """ln(v₊/v)/ln(v/v₋) at the last three values, if they fall."""
+    if len(values) < 3 or not 0 < values[-1] < values[-2] < values[-3]:
+        return None
+    with at_precision(64):
+        earlier, later = _drops(values[-3:])
+        return round(min(float(later / earlier), 1e9), 3)  # finite, so that JSON can hold it
+
+
+def has_phases(run: Any) -> bool:
+    """Whether the method is superlinear only in a second phase, which its steps note."""
+    return run.method.superlinear and bool(run.steps) and "phase" in run.steps[-1].choices
+
+
+def _is_before_fast_steps(run: Any) -> bool:
+    """Whether a method with two phases has yet to take two long steps in a row in its second. The order of
+    other steps says nothing about the method's."""
+    return has_phases(run) and any(
+        step.choices.get("phase") != 2 or 2 * step.alpha <= 1 for step in run.steps[-2:]
+    )
+
+
 def convergence(run: RunView) -> dict[str, Any]:
-    """The observed Q-order, ln(g₊/g)/ln(g/g₋) at the last three gaps, and a word for it."""
+    """The observed Q-order of the gap, and a word for it. A run that is too short says what to ask for."""
     gaps = run.record.recorded_gaps
     positive = [g for g in gaps if g > 0]
     rate = "finite" if len(positive) < len(gaps) else ""
-    if len(positive) < 3 or not positive[-1] < positive[-2] < positive[-3]:
-        return {"order": None, "convergence": rate or "too early to tell"}
-    with at_precision(64):
-        drops = [arb(a / b - 1).log1p() for a, b in zip(positive[-7:], positive[-7:][1:])]
-        order = min(float(drops[-1] / drops[-2]), 1e9)  # finite, so that JSON can hold it
-        if not rate and drops[-1] > 4 and order > 1.2 and drops[-1] > 2 * drops[0]:
-            rate = "superlinear"
-        elif not rate and all(0.9 < d / drops[-1] < 1.1 for d in drops[-3:]):
-            rate = "linear"
-        last_ratio = figure(positive[-1] / positive[-2])
-    return {
-        "order": round(order, 3),
-        "convergence": rate or "too early to tell",
-        "last_gap_ratio": last_ratio,
-    }
+    measured: dict[str, Any] = {}
+    if not rate and _is_before_fast_steps(run.record):
+        order, measured = None, {"unmet": "the run does not end in the long steps of phase 2"}
+    elif (order := observed_order(positive)) is not None:
+        with at_precision(64):
+            drops, measured = _drops(positive[-7:]), {"last_gap_ratio": figure(positive[-1] / positive[-2])}
+            if not rate and drops[-1] > 4 and order > 1.2 and drops[-1] > 2 * drops[0]:
+                rate = "superlinear"
+            elif not rate and all(0.9 < d / drops[-1] < 1.1 for d in drops[-3:]):
+                rate = "linear"
+    advice = {} if rate else {"ask_for": longer_run(gaps[-1])}
+    return {"order": order, "convergence": rate or "too early to tell"} | measured | advice
 
 
 def is_strictly_complementary(solution: Point) -> bool:

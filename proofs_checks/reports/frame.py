@@ -1,4 +1,7 @@
-"""Algorithm 1, the frame of all the reports, with the user's own σ and τ. Nothing is guaranteed of it."""
+"""Algorithm 1, the frame of all the reports, with the user's own σ and τ.
+
+It need not converge. With its cap, the lemmas of Tapia, Zhang and Ye are about it.
+"""
 
 from __future__ import annotations
 
@@ -49,11 +52,13 @@ def _chosen(z: Planner, name: str) -> Number:
     parameters={
         "sigma": Parameter(fmpq(1, 4), "0 ≤ σ < 1", lambda v, z: 0 <= v < 1, takes_function=True),
         "tau": Parameter(fmpq(1, 2), "0 < τ < 1", between=(0, 1), takes_function=True),
+        "cap": Parameter("no", options=("no", "yes"), optional=True),
     },
     source="Zhang, Tapia, Algorithm 1",
 )
 def algorithm_1(z: Planner) -> Move:
-    """Any σ in [0, 1), and α = τα̂ for any τ in (0, 1)."""
+    """Any σ in [0, 1), and α = τα̂ for any τ in (0, 1). Tapia, Zhang and Ye cap α at 1, as `cap=yes` does."""
     sigma, tau = _chosen(z, "sigma"), _chosen(z, "tau")
     d = z.solve(sigma * z.mu - z.f)
-    return z.move(d, z.near(tau * d.alpha_hat, minimum(tau, 1 - tau) * d.alpha_hat))
+    alpha = minimum(1, tau * d.alpha_hat) if z.parameters["cap"] == "yes" else tau * d.alpha_hat
+    return z.move(d, z.near(alpha, minimum(alpha, (1 - tau) * d.alpha_hat)))

@@ -1,5 +1,8 @@
 """Real steps and runs, and ways to falsify their records."""
 
+import ast
+import inspect
+import textwrap
 from dataclasses import replace
 from fractions import Fraction
 
@@ -94,3 +97,15 @@ def redone(step, alpha=None, **changes):
 
 def stretched(direction, factor):
     return replace(direction, dx=direction.dx * factor, ds=direction.ds * factor)
+
+
+def mutate(monkeypatch, function, old, new):
+    """Change the text of a function, a claim or a method, for everything that has imported it."""
+    function = inspect.unwrap(getattr(function, "function", None) or getattr(function, "func", function))
+    source = textwrap.dedent(inspect.getsource(function))
+    assert source.count(old) == 1
+    (definition,) = (tree := ast.parse(source.replace(old, new))).body
+    definition.decorator_list = []
+    code = compile(tree, function.__code__.co_filename, "exec")
+    (changed,) = (constant for constant in code.co_consts if inspect.iscode(constant))
+    monkeypatch.setattr(function, "__code__", changed)

@@ -14,6 +14,7 @@ from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.exact.numbers import fraction
 
 PC, ZT, TZY = (setup(LP, name) for name in ("predictor-corrector", "zhang-tapia", "tapia-zhang-ye"))
+FALLING = setup(LP, "tapia-zhang-ye", rho=1)
 JPTZ = setup(LP, "zhang-tapia", variant="jptz")
 # The optimal face is x₁ + 2x₂ = 12, whose center is (6, 3), with s = (0, 0, 1).
 FLAT = lp([[1, 2, 1]], [1, 5, 1], [1, 2, 2])
@@ -82,16 +83,43 @@ def norm(a, b):
     return hypot(*(u - v for u, v in zip(a, b)))
 
 
-def deterioration(steps):
+def full_step_constant(steps):
     star = solution()
     return max(
-        0,
-        *(
-            (abs(new - limit) - norm(z(step.before), star)) / old / (norm(z(step.before), star) + step.sigma)
-            for step in steps
-            for new, old, limit in zip(z(step), z(step.before), star)
-        ),
+        abs(old + move - limit) / old / (norm(z(step.before), star) + step.sigma)
+        for step in steps
+        for move, old, limit in zip(step.dx + step.ds, z(step.before), star)
     )
+
+
+def distance_over_gap(steps):
+    """From FLAT's solutions: x₁ + 2x₂ = 12, x₃ = 0 and s = (0, 0, 1)."""
+
+    def distance(at):
+        return hypot((at.x[0] + 2 * at.x[1] - 12) / 5**0.5, at.x[2], at.s[0], at.s[1], at.s[2] - 1)
+
+    return max(distance(step.before) / step.before.gap for step in steps)
+
+
+def moves(steps):
+    return [step.alpha * hypot(*step.dx, *step.ds) for step in steps]
+
+
+def path_over_gap(steps):
+    return max(sum(moves(steps[k:])) / step.before.gap for k, step in enumerate(steps))
+
+
+def sigma_rate(steps):
+    falling = [step.sigma for step in steps if step.sigma < steps[0].sigma]
+    return (falling[-1] / steps[0].sigma) ** (1 / len(falling))
+
+
+def sigma_ends_higher(run):
+    run.history[-1] = replace(run.history[-1], sigma=run.history[-2].sigma)
+
+
+def solution_elsewhere(run):
+    run.solution = replace(run.solution, s=run.solution.s * 2)
 
 
 def direction_size(steps):
@@ -152,7 +180,23 @@ TABLE = [
     ("zt.theorem8.1", ZT, "one_minus_alpha_over_alpha_hat", lambda steps: 1 - tau(steps[-1]), half_steps),
     ("jptz.theorem5.2", JPTZ, "omega", omega, doubled_directions),
     ("jptz.theorem5.2", JPTZ, "largest_f_ratio", f_ratio, half_steps),
-    ("tzy.theorem3.1", TZY, "least_constant", deterioration, overlong_steps),
+    (
+        "tzy.proposition2.1.ii",
+        setup(FLAT, "tapia-zhang-ye"),
+        "least_constant",
+        distance_over_gap,
+        solution_elsewhere,
+    ),
+    ("tzy.theorem3.1", TZY, "least_constant", full_step_constant, doubled_directions),
+    ("tzy.theorem4.1", FALLING, "sigma_root_rate", sigma_rate, sigma_ends_higher),
+    (
+        "tzy.theorem4.1.ii",
+        FALLING,
+        "late_path",
+        lambda steps: sum(moves(steps)[3 * len(steps) // 4 :]),
+        half_steps,
+    ),
+    ("tzy.theorem4.1.iv", FALLING, "least_constant", path_over_gap, half_steps),
     ("tzy.theorem3.2", TZY, "least_constant", direction_size, doubled_directions),
     ("tzy.theorem4.1", TZY, "least_alpha_over_alpha_hat", lambda steps: min(map(tau, steps)), half_steps),
     ("tzy.theorem4.1", TZY, "last_move", lambda steps: norm(z(steps[-1]), z(steps[-1].before)), half_steps),
@@ -178,12 +222,16 @@ def test_is_right_on_a_real_run_and_moves_on_a_doctored_one(id, job, key, expect
     assert float(on_run(id, run)[key]) != wanted
 
 
-def test_the_constant_of_bounded_deterioration_is_right_where_it_is_not_zero():
-    run, _ = finished(TZY())
-    overlong_steps(run)
-    expected = deterioration([exactipm.Step(run, step, 0) for step in run.steps])
-    assert expected > 0
-    assert float(on_run("tzy.theorem3.1", run)["least_constant"]) == pytest.approx(expected, rel=1e-4)
+def test_a_constant_sigma_has_no_rate_and_the_run_that_is_asked_for_has():
+    measured = exactipm.audit(LP, method="tapia-zhang-ye", rho=2**80).measured
+    assert (measured["tzy.theorem4.1"]["sigma_root_rate"], measured["tzy.theorem4.1"]["ask_for"]) == (
+        "1",
+        "--gap 2^-200",
+    )
+    assert measured["tzy.theorem4.1.iv"]["not_applicable"].endswith("ask for --gap 2^-200")
+    longer = exactipm.audit(LP, method="tapia-zhang-ye", rho=2**80, gap="2^-200").measured
+    assert float(longer["tzy.theorem4.1"]["sigma_root_rate"]) < 1 / 100
+    assert longer["tzy.theorem4.1.iv"]["order_of_moves"] == pytest.approx(2, abs=0.1)
 
 
 @pytest.mark.parametrize(("problem", "nondegenerate"), [(LP, True), (FLAT, False)])

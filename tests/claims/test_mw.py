@@ -6,13 +6,18 @@ import pytest
 from claims.doctoring import bumped, next_step, on_run, on_step
 from flint import fmpq
 
+import exactipm
 from exactipm.api import complete, make_job
 from exactipm.formats.objects import as_problem
 from exactipm.solver.options import Options
-from proofs_checks.audit.auditor import Auditor, Ledger
+from proofs_checks import verify
+from proofs_checks.audit.conditions import at_least, at_most, holds
+from proofs_checks.audit.number import Number
 from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.exact.matrix import Matrix
+from proofs_checks.exact.precision import Rung, on
 from proofs_checks.exact.vectors import Vector
+from proofs_checks.reports.mw import local
 
 HAIR = fmpq(1, 10**90)
 ROW = {"A_eq": [[1, 1, 1]], "b_eq": [3]}
@@ -20,12 +25,14 @@ ROW = {"A_eq": [[1, 1, 1]], "b_eq": [3]}
 LP = {"kind": "lp", "c": [1, 1, 2], **ROW, "start": {"x": ["3/2", 1, "1/2"], "y": [0]}}
 QUARTIC = {"kind": "convex", "variables": list("xyz"), "objective": "(x + y - 4)^4 + z", **ROW}
 ENTROPY = {"kind": "convex", "variables": list("xyz"), "objective": "x*log(x) + 2*y*log(y) + 9*z", **ROW}
+SHARP, UNIQUE = (QUARTIC | {"objective": f} for f in ("(z + 1)^4", "(x - 4)^4 + (y - 4)^4 + 200*z"))
 PROBLEMS = {"lp": LP, "quartic": QUARTIC, "entropy": ENTROPY}
+LOCAL = ("mw.lemma4.3", "mw.lemma4.4", "mw.theorem4.5")
 
 
 def job_for(name, method="g-pdpr", **parameters):
     options = Options.of(parameters, method=method, gap="2^-64")
-    return make_job(as_problem(PROBLEMS[name]), options, [])
+    return make_job(as_problem((PROBLEMS | {"sharp": SHARP, "unique": UNIQUE})[name]), options, [])
 
 
 def outcome(id, run, step):
@@ -85,6 +92,10 @@ def passed_over(step):
     return replace(step, choices=choices | {"trial": step.choices["tried"]})
 
 
+def falsely_missed(test):
+    return lambda step: choosing(step, missed=test)
+
+
 STEPS = [
     ("mw.lemma2.2", "lp", first, against_monotonicity),
     ("mw.lemma2.2", "entropy", first, off_the_equations),
@@ -94,9 +105,12 @@ STEPS = [
     ("mw.slope", "entropy", first, lambda step: stretched(step, fmpq(1001, 1000))),
     *(("mw.armijo", name, first, doctor) for name in PROBLEMS for doctor in (needless_backtrack, too_long)),
     *(("mw.theorem5.3", name, first, near_the_boundary) for name in ("lp", "entropy")),
-    *(("mw.lemma4.3", name, late, lambda step: choosing(step, trial=2)) for name in PROBLEMS),
+    ("mw.lemma4.3", "quartic", late, falsely_missed(108)),
+    ("mw.lemma4.4", "entropy", late, falsely_missed(109)),
+    ("mw.theorem4.5", "lp", late, falsely_missed(110)),
+    ("mw.lemma4.3", "lp", late, lambda step: stretched(step, fmpq(9, 10))),
     ("mw.lemma4.4", "lp", late, lambda step: stretched(step, fmpq(9, 10))),
-    *(("mw.theorem4.5", name, late, lambda step: choosing(step, trial=fmpq(1, 2))) for name in PROBLEMS),
+    ("mw.theorem4.5", "lp", late, lambda step: stretched(step, fmpq(1, 2))),
 ]
 
 
@@ -141,11 +155,86 @@ def test_a_miss_is_an_event_unless_the_method_passes_over_it():
     }  # not strictly complementary
     job = make_job(as_problem(problem), Options(), [])
     step = next_step(job, missed)
-    id = {108: "mw.lemma4.3", 109: "mw.lemma4.4", 110: "mw.theorem4.5"}[int(step.choices["missed"])]
-    (verdict,) = Auditor(job.run, [CATALOGUE[id]], Ledger()).examine(step)
-    assert verdict.outcome == "not_applicable"
-    assert "γ = 1/16 is below" in verdict.reason
-    assert outcome(id, job.run, passed_over(step)) == "failed"
+    assert {outcome(id, job.run, step) for id in LOCAL} == {"not_applicable"}
+    assert outcome("core.method", job.run, passed_over(step)) == "failed"
+
+
+@pytest.mark.parametrize("name", ["quartic", "entropy"])
+def test_the_bounds_on_a_curved_step_hold_all_along_it(name):
+    job = job_for(name)
+    step = next_step(job, lambda step: step.before.g < fmpq(1, 64))
+    with on(rung := Rung(256)):
+        view = job.run.step_view(step, rung)
+        low, size, high = local.departure(view)
+        for a in (fmpq(k, 8) for k in range(1, 8)):
+            change = (view.x + view.dx * a) * view.s_at(a) - view.f * (1 - a)
+            assert holds(
+                [at_least(change, low * a), at_most(change, size * a), at_most(change.sum(), high * a)]
+            )
+        assert size < 100 * abs(change).max()
+
+
+def test_lemma_4_1_fails_outside_its_neighbourhood(monkeypatch):
+    job = job_for("lp")
+    step = next_step(job, late)
+    assert outcome("mw.lemma4.1", job.run, step) == "held"
+    monkeypatch.setattr(local, "largest_delta", lambda step: Number(fmpq(100)))
+    assert outcome("mw.lemma4.1", job.run, step) == "failed"
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "certified"])
+def test_the_local_lemmas_apply_before_phase_two(arithmetic):
+    result = exactipm.audit(LP, method="pda", gamma=10**6, arithmetic=arithmetic)
+    assert result.ok
+    assert (
+        min(result.claims[id]["held"] for id in LOCAL) > result.measured["mw.theorem5.4"]["phase_two_steps"]
+    )
+
+
+@pytest.mark.parametrize("name", ["lp", "entropy"])
+@pytest.mark.parametrize("into_phase_two", [0, 3])
+def test_no_order_is_shown_before_the_long_steps_of_phase_two(name, into_phase_two):
+    steps = exactipm.iterate(PROBLEMS[name], method="g-pdpr")
+    iterations = next(k for k, step in enumerate(steps) if step.choices["phase"] == 2) + into_phase_two
+    result = exactipm.audit(PROBLEMS[name], method="g-pdpr", max_iterations=iterations)
+    measured = result.measured["mw.theorem5.4"]
+    assert (result.order, measured["order"], measured["ask_for"]) == (None, None, "--gap 2^-200")
+    assert measured["phase_two_steps"] == into_phase_two
+    assert "phase 2; for a longer run, ask for --gap 2^-200" in " ".join(str(result).split())
+
+
+@pytest.mark.parametrize(
+    ("objective", "lemma"),
+    [("x^2 + y*z + y^2 + z^2", "2.1"), (SHARP["objective"], "2.6"), (UNIQUE["objective"], "2.7")],
+)
+def test_a_sufficient_condition_for_assumption_5_is_found(objective, lemma):
+    result = exactipm.audit(QUARTIC | {"objective": objective}, method="pdpr", gap="2^-64")
+    assert result.ok and result.measured["mw.assumption5"]["proved_by"] == f"Lemma {lemma}"
+    assert result.claims["mw.lemma2.1"]["held"] == (lemma == "2.1")
+    assert lemma == "2.1" or 0 < float(result.measured[f"mw.lemma{lemma}"]["least_constant"]) < 1
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "order"),
+    [
+        (LP, {"sigma_bar": "1/2"}, 1.5),
+        (ENTROPY, {"sigma_bar": "1/2"}, 1.5),
+        (QUARTIC | {"objective": "(x - 1)^2 + (y - 2)^2 + z + z^(5/2)"}, {"holder": "1/2"}, 1.25),
+    ],
+)
+def test_the_variants_of_section_6_converge_superlinearly_and_verify(problem, options, order, tmp_path):
+    result = exactipm.audit(problem, method="g-pdpr", gap="2^-100", trace=tmp_path / "trace", **options)
+    assert result.ok and result.order == pytest.approx(order, abs=0.02)
+    assert verify(tmp_path / "trace")
+
+
+def test_a_curved_step_must_have_the_methods_own_sigma():
+    job = job_for("quartic", sigma_bar="1/2")
+    step = next_step(job, first)
+    assert step.direction.sigma > 0 and outcome("core.method", job.run, step) == "held"
+    assert outcome("core.method", job.run, heading(step, sigma=fmpq(0))) == "failed"
+    plain = job_for("quartic")
+    assert outcome("core.method", plain.run, heading(next_step(plain, first), sigma=HAIR)) == "failed"
 
 
 def larger_solution(run):
@@ -163,7 +252,12 @@ def along_the_face(run):
     run.steps[3] = heading(step, dx=step.direction.dx + Vector.of([HAIR, -HAIR, 0]))
 
 
+def solution_off_the_equations(run):
+    run.solution = replace(run.solution, s=bumped(run.solution.s, HAIR))
+
+
 RUNS = [
+    ("mw.lemma2.1", "lp", solution_off_the_equations),
     *((id, name, larger_solution) for id in ("mw.lemma3.2", "mw.lemma3.3") for name in ("lp", "quartic")),
     ("mw.lemma3.5", "lp", not_monotone),
     *(("mw.lemma3.6", name, along_the_face) for name in ("lp", "quartic")),
@@ -190,7 +284,13 @@ def slow_end(run):
     run.history[-1] = replace(run.history[-1], g=run.history[-2].g / 2)
 
 
+def far_solution(run):
+    run.solution = replace(run.solution, x=bumped(run.solution.x, 1, at=2))
+
+
 LIMITS = [
+    ("mw.lemma2.6", "sharp", far_solution, "least_constant", 1),
+    ("mw.lemma2.7", "unique", far_solution, "least_constant", 1),
     ("mw.assumption5", "entropy", far_limit, "least_constant", 1),
     ("mw.theorem3.8", "lp", long_direction, "least_constant", 1),
     ("mw.lemma4.2", "lp", long_direction, "least_constant", 1),
@@ -208,7 +308,7 @@ def test_a_measurement_moves_on_a_doctored_run(id, name, doctor, key, sign):
     assert (float(on_run(id, job.run)[key]) / before) ** sign > 10
 
 
-FAILING = {row[0] for row in (*STEPS, *RUNS, *LIMITS)}
+FAILING = {row[0] for row in (*STEPS, *RUNS, *LIMITS)} | {"mw.lemma4.1"}
 
 
 def test_every_mw_claim_is_doctored():

@@ -85,6 +85,11 @@ TABLE = [
     ("tzy.lemma2.1", TZY, solution_far_from_the_iterates),
     ("tzy.lemma3.2", TZY, solution_off_by_a_hair),
     ("tzy.lemma3.3", TZY, solution_off_by_a_hair),
+    (
+        "tzy.lemma3.3",
+        setup(LP | {"start": None}, "algorithm-1", cap="yes", tau="9/10"),
+        solution_off_by_a_hair,
+    ),
 ]
 
 FAILING = {id for id, _, _ in TABLE}

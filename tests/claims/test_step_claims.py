@@ -129,10 +129,6 @@ def sigma_on_a_forbidden_point(step):
     return replace(step, parts=(replace(newton, dx=dx), centering))
 
 
-def from_a_negative_entry(step):
-    return redone(step, point=Point(bumped(step.before.x, -2), step.before.s))
-
-
 TABLE = [
     ("core.feasible", PC, stored_off_the_equations),
     ("core.feasible", PC, past_a_zero_gap),
@@ -207,7 +203,8 @@ TABLE = [
     ("jptz.theorem4.1", JPTZ, tiny),
     ("tzy.proposition2.1", TZY, stored_off_the_equations),
     ("tzy.lemma3.1", TZY, scaled_by_a_hair),
-    ("tzy.lemma3.4", TZY, from_a_negative_entry),
+    ("tzy.lemma3.1", setup(LP | {"start": None}, "tapia-zhang-ye"), infeasible_direction),
+    ("tzy.proposition2.1", setup(LP, "algorithm-1", cap="yes"), stored_off_the_equations),
     ("tzy.conditions", TZY, tiny),
     ("tzy.conditions", TZY, past_a_zero_gap),
     ("tzy.conditions", setup(LP, "tapia-zhang-ye", rho="1/400"), large_sigma),
@@ -255,7 +252,8 @@ def test_lemma1_says_nothing_of_a_step_that_is_not_a_predictor():
         ("ytz.corrector.as-printed", PC_LCP, "an LP"),
         ("zt.lemma8.1", setup(lp([[1, 0]], [1, 1], [1, 1]), "zhang-tapia"), "ω > 0"),
         ("jptz.theorem4.1", setup(LCP, "zhang-tapia", sigma_bar="0.99999"), "σ̄ + b/(4γn) < 1"),
-        ("tzy.lemma3.1", setup(LP | {"start": None}, "tapia-zhang-ye"), "standard form"),
+        ("tzy.lemma3.1", setup(LCP, "algorithm-1", cap="yes"), "an LP"),
+        ("mw.eq25", setup(LP, "pdpr", sigma_bar="1/2"), "σ = 0"),
     ],
 )
 def test_an_unmet_hypothesis_is_named(id, job, reason):

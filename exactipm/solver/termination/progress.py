@@ -1,4 +1,4 @@
-"""When a run that has no answer yet must stop: at a limit, past its bound, or stalled."""
+"""When a run that has no answer yet must stop: at a limit, past its bound, or stalled. And when it should not."""
 
 from __future__ import annotations
 
@@ -8,16 +8,27 @@ from collections.abc import Callable
 from flint import fmpq
 
 from exactipm.solver.budget import LimitReached
+from proofs_checks.audit.measures import convergence, has_phases
 from proofs_checks.audit.planning import NoStep
 from proofs_checks.audit.run import Run
 from proofs_checks.audit.trace import REPORTED
 from proofs_checks.exact.numbers import decimal, power_of_two
+from proofs_checks.exact.precision import Rung
 
 _WITHOUT_BOUND = 10_000  # iterations allowed by default to a method that has no bound of its own
 _WINDOW = 100  # iterations over which a stall is judged
 _PATIENCE = 20  # iterations without halving, after which it is worth asking whether there is a solution
 _CRAWL = fmpq(1, 64)  # at so little in a window, the default limit would be reached with nothing gained
 _STALL = power_of_two(-24)
+_WAIT = power_of_two(-160)
+
+
+def awaits_phase_two(run: Run) -> bool:
+    """Whether early rounding should wait. Monteiro and Wright's local lemmas and their order are about the end of
+    phase 2, which on an LP is sure to come, but later than the optimal face is clear."""
+    if not (run.system.is_skew and has_phases(run)) or run.is_below_threshold:
+        return False
+    return bool(run.point.g > run.first_gap * _WAIT) and "ask_for" in convergence(run.view(Rung(64)))
 
 
 class Progress:

@@ -7,25 +7,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from proofs_checks.audit.conditions import (
-    Condition,
-    above,
-    at_least,
-    at_most,
-)
+from proofs_checks.audit.conditions import Condition, above, at_least, at_most
 from proofs_checks.audit.core import linear_decrease
 from proofs_checks.audit.number import Number
 from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.statement import Hypothesis, claim
 from proofs_checks.audit.step_view import StepView
 from proofs_checks.audit.vector import maximum, minimum
-from proofs_checks.reports.band import (
-    band,
-    inverse_alpha_Gamma,
-    inverse_alpha_gamma,
-    pi_range,
-    stays_in_band,
-)
+from proofs_checks.reports.band import band, inverse_alpha_Gamma, inverse_alpha_gamma, pi_range, stays_in_band
 from proofs_checks.reports.common import IN_NEIGHBOURHOOD
 from proofs_checks.reports.zt import shared
 from proofs_checks.reports.zt.algorithm import jptz_b, rate

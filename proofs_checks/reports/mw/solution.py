@@ -11,17 +11,9 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon
-from proofs_checks.audit.conditions import (
-    Condition,
-    NotApplicable,
-    at_least,
-    at_most,
-    equal,
-)
+from proofs_checks.audit.conditions import Condition, NotApplicable, at_least, at_most, equal
 from proofs_checks.audit.curved.run import ConvexRun
-from proofs_checks.audit.measures import (
-    is_strictly_complementary,
-)
+from proofs_checks.audit.measures import is_strictly_complementary
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.run import Run
 from proofs_checks.audit.run_view import RunView
@@ -34,7 +26,7 @@ from proofs_checks.exact.numbers import ZERO
 from proofs_checks.exact.semidefinite import negative_direction
 from proofs_checks.exact.vectors import Vector
 from proofs_checks.reports.common import SOLVED
-from proofs_checks.reports.mw.lemmas import mw
+from proofs_checks.reports.mw.lemmas import AFFINE, NEAR, mw
 
 _LARGEST = 300  # pairs; the ranks are found densely
 
@@ -43,7 +35,6 @@ STRICT = Hypothesis(
     lambda subject: is_strictly_complementary(subject.run.record.solution),
 )
 EXACT = Hypothesis("the directions are exact", lambda step: step.run.settings.arithmetic != "certified")
-NEAR = Hypothesis("g ≤ 1, as in N(δ, η)", lambda step: at_most(step.g, 1))
 
 
 class Partition(NamedTuple):
@@ -89,7 +80,7 @@ def lemma3_2(step: StepView) -> Condition:
     source="Monteiro, Wright, Lemma 3.3",
     kind="run",
     each_step=True,
-    hypotheses=[SOLVED, STRICT, NEAR],
+    hypotheses=[SOLVED, STRICT, AFFINE, NEAR],
 )
 def lemma3_3(step: StepView) -> Iterator[Condition]:
     """In N(δ, η): |Δxᵢ| on N and |Δsᵢ| on B are at most g^(1−η/2)/(r√δ), and sᵢ on N and xᵢ on B are at least
@@ -155,7 +146,7 @@ def _constant_normals(run: Run) -> fmpq_mat:
     source="Monteiro, Wright, Lemma 3.6",
     kind="run",
     each_step=True,
-    hypotheses=[SOLVED, STRICT, EXACT],
+    hypotheses=[SOLVED, STRICT, AFFINE, EXACT],
 )
 def lemma3_6(step: LinearStep) -> Condition:
     """(Δx_B, Δs_N, Δy) solves the least-squares problem (33): its gradient lies in R(U₂), which is (35).

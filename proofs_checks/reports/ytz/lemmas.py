@@ -8,20 +8,9 @@ from typing import Any
 
 from flint import fmpq
 
-from proofs_checks.audit.conditions import (
-    Condition,
-    above,
-    at_least,
-    at_most,
-    equal,
-)
+from proofs_checks.audit.conditions import Condition, above, at_least, at_most, equal
 from proofs_checks.audit.core import linear_decrease
-from proofs_checks.audit.measures import (
-    convergence,
-    figure,
-    hypotheses_at_solution,
-    last_step,
-)
+from proofs_checks.audit.measures import convergence, figure, hypotheses_at_solution, last_step
 from proofs_checks.audit.record import CORRECTOR
 from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.statement import Hypothesis, claim

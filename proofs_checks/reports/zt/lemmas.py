@@ -6,27 +6,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from proofs_checks.audit.conditions import (
-    Condition,
-    at_least,
-    at_most,
-)
+from proofs_checks.audit.conditions import Condition, at_least, at_most
 from proofs_checks.audit.core import linear_decrease
-from proofs_checks.audit.measures import (
-    convergence,
-    figure,
-    hypotheses_at_solution,
-    last_step,
-)
+from proofs_checks.audit.measures import convergence, figure, hypotheses_at_solution, last_step
 from proofs_checks.audit.run_view import RunView
 from proofs_checks.audit.statement import claim
 from proofs_checks.audit.step_view import LinearStep, StepView
 from proofs_checks.audit.vector import Numbers, maximum, minimum, numbers
-from proofs_checks.reports.band import (
-    pi_norm,
-    stays_in_band,
-    step_bounds,
-)
+from proofs_checks.reports.band import pi_norm, stays_in_band, step_bounds
 from proofs_checks.reports.common import IN_NEIGHBOURHOOD, SOLVED
 from proofs_checks.reports.zt import shared
 from proofs_checks.reports.zt.algorithm import rate

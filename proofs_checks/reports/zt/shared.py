@@ -42,7 +42,7 @@ def centering(step: StepView) -> Iterator[Condition]:
     """σ = ρω with ρ in [(ρˡ+ρᵘₖ)/2, ρᵘₖ], at least wω/(8n+4) away from every −pᴺᵢ/pᶜᵢ and −qᴺᵢ/qᶜᵢ. Also
     σ ≤ σ̄, and w = ρᵘₖ − ρˡ ≥ γ²σ̄/(2n)."""
     rho_u, sigma_bar = step.parameters["rho_u"], step.parameters["sigma_bar"]
-    yield procedure_2(step).allows(step.sigma)
+    yield from procedure_2(step).allows(step.sigma)
     yield at_most(step.sigma, sigma_bar, "σ")
     yield at_least(minimum(rho_u, sigma_bar / omega(step)) - rho_l(step), rho_l(step), "w")
 

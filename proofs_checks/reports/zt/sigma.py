@@ -44,7 +44,7 @@ class Centering:
 
     def __init__(self, newton: Any, centering: Any) -> None:
         self.newton, self.centering = newton, centering
-        self._verdicts: dict[fmpq, Condition] = {}
+        self._verdicts: dict[fmpq, list[Condition]] = {}
 
     @classmethod
     def of(cls, newton: Any, centering: Any) -> Centering:
@@ -81,11 +81,9 @@ class Centering:
                 room = (abs(a + b * sigma) - abs(b) * distance).select(moving)
                 yield at_least(room.min(), 0, f"the room around −{name}ᴺ/{name}ᶜ")
 
-    def allows(self, sigma: Number) -> Condition:
+    def allows(self, sigma: Number) -> list[Condition]:
         if (key := bare(sigma)) not in self._verdicts:
-            self._verdicts[key] = conjunction(
-                equal(self.omega, 0, "ω") if key == 0 else self._admissible(sigma)
-            )
+            self._verdicts[key] = [equal(self.omega, 0, "ω")] if key == 0 else list(self._admissible(sigma))
         return self._verdicts[key]
 
     def lowest(self) -> fmpq:
@@ -101,6 +99,6 @@ class Centering:
             if point - distance >= least + room:
                 break
             least = max(least, point + distance)
-        if not self.allows(Number(sigma := between(least, least + room))).known:
+        if not conjunction(self.allows(Number(sigma := between(least, least + room)))).known:
             raise doubt("σ is not known to be admissible")
         return sigma
