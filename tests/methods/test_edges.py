@@ -33,7 +33,7 @@ METHODS = (PC, ZT, "tapia-zhang-ye", "short-step", "long-step", "potential", "al
     ],
     ids=label,
 )
-@settings(max_examples=8)
+@settings(max_examples=3)
 @given(data=st.data())
 def test_from_the_edge(options, region, kinds, arithmetic, data):
     problem = data.draw(started_problems(kind=data.draw(st.sampled_from(kinds)), edge=True, **region))

@@ -38,6 +38,10 @@ import exactipm
         (LP, {"method": "algorithm-1", "tau": lambda z: 1}, "gave 1 at iteration 0"),
         (LP, {"method": "algorithm-1", "sigma": lambda z: None}, "the rule for sigma"),
         (LP, {"method": "algorithm-1", "sigma": "callable"}, "a function of the iterate"),
+        (LP, {"method": "algorithm-1", "cap": 1}, "one of no, yes"),
+        (LP, {"method": "pdpr", "sigma_bar": 1}, "0 ≤ σ̄ < 1"),
+        (LP, {"method": "pda", "holder": 2}, "0 < h ≤ 1"),
+        (LP, {"method": "pda", "holder": "1/2", "nu": "1/2"}, "or h for holder=h"),
         (LP, {"method": "simplex"}, "no method"),
     ],
 )

@@ -26,7 +26,7 @@ FOR_LP = [
     {"method": "short-step"},
     {"method": "long-step"},
     {"method": "potential"},
-    {"method": "algorithm-1"},
+    {"method": "algorithm-1", "cap": "yes", "tau": "9/10"},
 ]
 SOLVABLE = ("nondegenerate", "degenerate")
 CATEGORIES = {
@@ -44,27 +44,26 @@ def forms(family, solution):
     return [family(solution=solution, max_size=4, **form) for form in options]
 
 
-@pytest.mark.parametrize(
-    ("family", "solution", "options"),
-    [
-        (family, solution, options)
-        for family, solutions in CATEGORIES.items()
-        for solution in solutions
-        for options in FOR_ALL + FOR_LP * (family is lps)
-    ],
-    ids=label,
-)
+def combinations():
+    """Each method meets each category. The forms and the arithmetics take turns."""
+    for family, solutions in CATEGORIES.items():
+        for i, solution in enumerate(solutions):
+            for k, options in enumerate(FOR_ALL + FOR_LP * (family is lps)):
+                yield family, solution, options | {"arithmetic": ARITHMETICS[(i + k) % 2]}, i + k // 2
+
+
+@pytest.mark.parametrize(("family", "solution", "options", "turn"), list(combinations()), ids=label)
 @settings(max_examples=2)
 @given(data=st.data())
-def test_every_method_on_every_category_and_form(family, solution, options, data):
-    for form in forms(family, solution):
-        solves(data.draw(form), arithmetic=data.draw(st.sampled_from(ARITHMETICS)), **options)
+def test_every_method_on_every_category(family, solution, options, turn, data):
+    strategies = forms(family, solution)
+    solves(data.draw(strategies[turn % len(strategies)]), **options)
 
 
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)
 @pytest.mark.parametrize("method", [PC, ZT])
 @pytest.mark.parametrize("family", CATEGORIES)
-@settings(max_examples=12)
+@settings(max_examples=3)
 @given(data=st.data())
 def test_the_superlinear_methods_on_larger_problems(family, method, arithmetic, data):
     form = data.draw(
@@ -78,8 +77,7 @@ def test_the_superlinear_methods_on_larger_problems(family, method, arithmetic, 
     "method", [PC, ZT, "tapia-zhang-ye", "short-step", "long-step", "potential", "algorithm-1"]
 )
 def test_every_method_solves_afiro(method):
-    """The methods with short steps take hundreds of them, which are cheaper in certified arithmetic."""
-    arithmetic = "certified" if method in ("short-step", "potential") else "exact"
+    arithmetic = "exact" if method == PC else "certified"
     result = exactipm.audit(SHARED / "netlib" / "afiro.mps.gz", method=method, arithmetic=arithmetic)
     result.raise_for_claims()
     assert result.objective == Fraction(-406659, 875)

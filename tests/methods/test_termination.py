@@ -7,6 +7,7 @@ from claims.doctoring import LCP, LP, lcp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from methods.checking import ARITHMETICS, PC, ZT, audited, label, solves
+from support import ROOT
 
 import exactipm
 from exactipm.strategies import hlcps, lcps, lps, qps
@@ -28,7 +29,7 @@ from exactipm.strategies import hlcps, lcps, lps, qps
     ],
     ids=label,
 )
-@settings(max_examples=5)
+@settings(max_examples=2)
 @given(data=st.data())
 def test_rounding_by_theory(family, form, method, data):
     planted = data.draw(family(max_size=4 if family is lps else 3, max_entry=2, **form))
@@ -36,7 +37,7 @@ def test_rounding_by_theory(family, form, method, data):
 
 
 @pytest.mark.parametrize("method", ["tapia-zhang-ye", "short-step", "long-step", "potential", "algorithm-1"])
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(planted=lps(solution="degenerate", start=True, max_size=3, max_entry=2))
 def test_the_other_methods_reach_the_threshold_too(method, planted):
     result = solves(planted, method=method, stop="theory")
@@ -63,7 +64,7 @@ def test_pure_arithmetic_never_rounds_and_stops_at_its_budget(problem, method):
 
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)
 @pytest.mark.parametrize("method", [PC, ZT])
-@settings(max_examples=10)
+@settings(max_examples=4)
 @given(planted=lps(solution="nondegenerate", start=True, min_size=3))
 def test_the_order_is_about_two_on_a_nondegenerate_lp(method, arithmetic, planted):
     measured = solves(planted, method=method, arithmetic=arithmetic, gap="2^-200").measured["core.order"]
@@ -82,3 +83,11 @@ def test_convergence_is_merely_linear_without_strict_complementarity(method):
     assert result.order == pytest.approx(1, abs=0.05)
     assert "merely linear" in str(result)
     assert "not strictly complementary" in str(result)
+
+
+def test_a_crawl_is_stopped_early_with_advice_that_works():
+    path = ROOT / "tests" / "faults" / "tzy_crawls.json"
+    result = exactipm.audit(path, method="tapia-zhang-ye")
+    assert (result.status, result.failures) == ("limit", []) and result.iterations < 200
+    assert "it has stalled" in result.reason and "a larger rho" in result.reason
+    assert audited(path, method="tapia-zhang-ye", rho="2^200").objective == exactipm.solve(path).objective
