@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 from flint import fmpq
@@ -16,7 +17,7 @@ from exactipm.solver.reductions.recipes import choose_recipe, default_zeta, enla
 from exactipm.solver.starts import least_squares_start
 from exactipm.solver.termination.early import round_to_face
 from exactipm.solver.termination.guess import Face, Guesser
-from exactipm.solver.termination.progress import Progress
+from exactipm.solver.termination.progress import Progress, awaits_phase_two
 from exactipm.solver.termination.theory import round_by_theory
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.monotone import convexifier, require_monotone
@@ -117,11 +118,12 @@ class LinearRoute:
         if isinstance(p, Program) and self.method.system != "feasible":
             p = standard_form(p).program
         size = (
-            len(recipe.scale) + 1
+            len(conditions(p).q) + 1 + (recipe.embedding == "self-dual")
             if recipe.scale
             else p.n + (p.m if recipe.embedding != "none" and isinstance(p, Program) else 0)
         )
-        run = Run(self.problem, recipe, self.method, options.parameters, options.settings(size), options.draw)
+        settings = options.settings(size, _longest(p))
+        run = Run(self.problem, recipe, self.method, options.parameters, settings, options.draw)
         self._runs, self._guesser = self._runs + 1, Guesser(run.system, run.point, run.earliest_rounding)
         self._progress = Progress(run, options.max_iterations)
         return Leg(run, Engine(run, self.clock, options.max_bits))
@@ -152,7 +154,7 @@ class LinearRoute:
                 run.vertex = round_by_theory(run.system, point, self.clock)
             return True
         self._guesser.observe(point)
-        if not (run.history and run.has_reached_gap):
+        if not (run.history and run.has_reached_gap) or awaits_phase_two(run):
             return False
         due = run.is_below_threshold
         if (due or run.settings.stop == "early") and (face := self._guesser.guess(anyway=due)) is not None:
@@ -172,6 +174,16 @@ class LinearRoute:
         if found is None or found.status != "optimal" or run.vertex in (None, solution):
             return found
         return with_partition(found, answer(run, solution, self._solve_lp))
+
+
+def _longest(p: Problem) -> int:
+    """The bit length of the longest number in the data."""
+    if isinstance(p, Program):
+        matrices, vectors = (p.A, p.Q), [p.c, p.row_lower, p.row_upper, p.lower, p.upper]
+    else:
+        matrices, vectors = (p.M, p.N), [p.h]
+    values = chain(*vectors, *(row.values() for matrix in matrices for row in matrix.rows))
+    return max((v.height_bits() for v in values if v is not None), default=0)
 
 
 def _is_dead_end(run: Run, face: Face) -> bool:

@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mat
 
 from proofs_checks.answers.monotone import Echelon, convexifier, require_monotone, solved_form
 from proofs_checks.answers.problem import Complementarity, Problem, Program
+from proofs_checks.audit.elimination import Tableau
 from proofs_checks.audit.record import Point, point_at
 from proofs_checks.audit.standard import homogeneous_system, standard_form, standard_system
 from proofs_checks.audit.system import System
@@ -43,7 +44,8 @@ class Conditions:
     """A problem's optimality conditions as the monotone LCP v = Mu + q, with the swaps of `System`.
 
     For a program, M = [[Q, −Aᵀ], [A, 0]] and q = (c, −b) of min cᵀu + uᵀQu/2 with Au ≥ b, u ≥ 0. The
-    program's x is `offset` plus the signed column variables.
+    program's x is `offset` plus the signed column variables. After an elimination, `back` maps (u, 1) to the u
+    before it, and `origins` only tell the primal variables from the dual ones.
     """
 
     M: Matrix
@@ -51,6 +53,7 @@ class Conditions:
     swapped: frozenset[int] = frozenset()
     origins: tuple[Origin, ...] = ()
     offset: tuple[fmpq, ...] = ()
+    back: Matrix | None = None
 
     @cached_property
     def twins(self) -> tuple[tuple[int, int], ...]:
@@ -67,6 +70,20 @@ def conditions(problem: Problem) -> Conditions:
         return _inequality_form(problem)
     require_monotone(problem)
     return Conditions(*solved_form(problem))
+
+
+def eliminated(problem: Problem, pivots: tuple[tuple[int, int], ...]) -> Conditions:
+    """The conditions without the equality rows and the free variables that these pivots remove."""
+    form, known = conditions(problem), conditions(problem).__dict__.setdefault("eliminated", {})
+    if pivots and pivots not in known:
+        tableau = Tableau(form.M, form.q, form.twins)
+        for i, j in pivots:
+            tableau.eliminate(i, j)
+        (rows, back), n = tableau.matrices(), len(tableau.rows)
+        origins = tuple(form.origins[tableau.places[i]] for i in sorted(tableau.rows))
+        q = [row.get(n, ZERO) for row in rows.rows]
+        known[pivots] = Conditions(rows.select(range(n), range(n)), q, origins=origins, back=back)
+    return known.get(pivots, form)
 
 
 def _inequality_form(p: Program) -> Conditions:
@@ -121,7 +138,8 @@ class Recipe:
     """A solver's free choices. `scale` has the exponent of a power of two for each variable, τ included.
 
     From the problem's start, "none" eliminates y and "standard" keeps it, and so stays sparse. An "infeasible"
-    system begins at the problem's start, or else at `start`, or else at x = s = ρe.
+    system begins at the problem's start, or else at `start`, or else at x = s = ρe. An embedding is of
+    the conditions that are left after the `pivots`.
     """
 
     embedding: str  # one of EMBEDDINGS
@@ -129,12 +147,13 @@ class Recipe:
     rho: fmpq = ONE
     omega: fmpq = ONE
     start: Point | None = None
+    pivots: tuple[tuple[int, int], ...] = ()
 
 
 def embed(problem: Problem, recipe: Recipe, *, monotone: bool = True) -> tuple[System, Point]:
     """The system and its start. Unless `monotone`, an LCP in its own variables need not be that."""
-    if recipe.embedding in OWN_VARIABLES and (recipe.scale or recipe.omega != 1):
-        raise InputError("only an embedding has scale factors")
+    if recipe.embedding in OWN_VARIABLES and (recipe.scale or recipe.omega != 1 or recipe.pivots):
+        raise InputError("only an embedding has scale factors or pivots")
     if recipe.start is not None and (recipe.embedding != "infeasible" or problem.start is not None):
         raise InputError("only an infeasible start can be the solver's choice")
     if recipe.embedding not in ("artificial", "infeasible") and (recipe.rho, recipe.omega) != (1, 1):
@@ -145,7 +164,7 @@ def embed(problem: Problem, recipe: Recipe, *, monotone: bool = True) -> tuple[S
         return _from_anywhere(problem, recipe, monotone)
     if recipe.embedding == "self-dual" and problem.kind != "lp":
         raise InputError("the self-dual embedding is for LP only")
-    form = conditions(problem)
+    form = eliminated(problem, recipe.pivots)
     n = len(form.q)
     if len(recipe.scale) != n + (recipe.embedding == "self-dual") or min(recipe.rho, recipe.omega) <= 0:
         raise InputError("the embedding's scale factors do not fit the problem")
@@ -175,7 +194,7 @@ def embed(problem: Problem, recipe: Recipe, *, monotone: bool = True) -> tuple[S
         homogenizer=n if recipe.embedding == "self-dual" else None,
         twins=form.twins,
         border=size - n,
-        primal=sum(origin.role == "column" for origin in form.origins) if form.origins else None,
+        primal=sum(o.role == "column" for o in form.origins) if form.origins and not recipe.pivots else None,
     )
     return system, Point(Vector.of([rho] * size), Vector.of([rho * omega] * size))
 

@@ -59,7 +59,11 @@ def read_recipe(system: Fields) -> Recipe:
     if "start" in system:
         given = system.fields("start")
         start = Point(given.vector("x"), given.vector("s"), given.vector("y") if "y" in given else None)
-    return Recipe(embedding, tuple(scale), system.number("rho"), system.number("omega"), start)
+    pivots = system.list_of("pivots", list) if "pivots" in system else []
+    if any(list(map(type, pivot)) != [int, int] for pivot in pivots):
+        raise InputError(f"{system.where}: a pivot is two whole numbers")
+    rho, omega = system.number("rho"), system.number("omega")
+    return Recipe(embedding, tuple(scale), rho, omega, start, tuple(map(tuple, pivots)))
 
 
 def read_convex_recipe(system: Fields, *, restarted: bool) -> ConvexRecipe:

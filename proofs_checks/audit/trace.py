@@ -49,7 +49,9 @@ def _linear_system(run: Run) -> Line:
         "scale": list(recipe.scale),
         "rho": recipe.rho,
         "omega": recipe.omega,
-        **_given(start=recipe.start and _vectors(recipe.start)),
+        **_given(
+            start=recipe.start and _vectors(recipe.start), pivots=list(map(list, recipe.pivots)) or None
+        ),
     }
 
 
@@ -83,7 +85,10 @@ def header_line(run: Run, claims: Iterable[str]) -> Line:
     settings, method = run.settings, run.method
     added = {key for key, parameter in method.parameters.items() if parameter.optional} - run.left_out
     is_first = (
-        method.name in REPORTED and run.recipe.embedding in ("none", "self-dual", "artificial") and not added
+        method.name in REPORTED
+        and run.recipe.embedding in ("none", "self-dual", "artificial")
+        and not added
+        and not run.recipe.pivots
     )
     outline = {"kinds": list(method.kinds), "uncounted": list(method.uncounted), "monotone": method.monotone}
     return {

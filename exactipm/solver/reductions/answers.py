@@ -16,7 +16,7 @@ from proofs_checks.answers.certificate import (
 )
 from proofs_checks.answers.monotone import convexifier
 from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program
-from proofs_checks.audit.embedding import OWN_VARIABLES, conditions
+from proofs_checks.audit.embedding import OWN_VARIABLES, conditions, eliminated
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.run import Run
 from proofs_checks.audit.standard import standard_form
@@ -134,6 +134,13 @@ def _from_standard_form(
     return _unbounded(problem, _constraints_only(problem, solve_lp), form.T.times(u))
 
 
+def _unembedded(run: Run, x: Vector) -> tuple[list[fmpq], fmpq]:
+    """The variables of the optimality conditions, times τ, and τ."""
+    u = [v * power_of_two(e) for v, e in zip(x, run.recipe.scale)]
+    tau, back = u.pop() if run.system.is_embedded else ONE, eliminated(run.problem, run.recipe.pivots).back
+    return u if back is None else back.times([*u, tau]), tau
+
+
 def answer(run: Run, solution: Point, solve_lp: SolveLP) -> Certificate | None:
     """The certificate that a solution of the system gives, or None if its artificial variable is positive."""
     problem, recipe = run.problem, run.recipe
@@ -142,11 +149,11 @@ def answer(run: Run, solution: Point, solve_lp: SolveLP) -> Certificate | None:
             return _solved_pairs(problem, list(solution.x), list(solution.s), run.system.monotone)
         y = list(solution.y or ()) if run.multipliers is None else run.multipliers.y(solution)
         return _from_standard_form(problem, solution, y, solve_lp)
-    u = [v * power_of_two(e) for v, e in zip(solution.x, recipe.scale)]
+    u, tau = _unembedded(run, solution.x)
     if recipe.embedding == "artificial":
         return None if solution.x[-1] else _from_conditions(problem, u)
     assert isinstance(problem, Program)
-    if tau := u.pop():
+    if tau:
         return _from_conditions(problem, [v / tau for v in u])
     # Here κ = bᵀy − cᵀx > 0, so y is a Farkas vector or x is a ray.
     form = conditions(problem)
@@ -157,13 +164,14 @@ def answer(run: Run, solution: Point, solve_lp: SolveLP) -> Certificate | None:
 
 def estimate(run: Run, point: Point) -> list[fmpq] | None:
     """The user's x that an iterate stands for, with any scaling and embedding undone. None if τ = 0."""
-    problem, tau, u = run.problem, run.system.homogenizer, list(point.x)
-    if run.recipe.scale:
-        u = [v * power_of_two(e) for v, e in zip(u, run.recipe.scale)]
-    if tau is not None:
-        if u[tau] == 0:
-            return None
-        u = [v / u[tau] for v in u[:tau]]
+    problem, at = run.problem, run.system.homogenizer
+    if run.recipe.embedding in OWN_VARIABLES:
+        u, tau = list(point.x)[:at], ONE if at is None else point.x[at]
+    else:
+        u, tau = _unembedded(run, point.x)
+    if tau == 0:
+        return None
+    u = [v / tau for v in u]
     if not isinstance(problem, Program):
         return u
     if run.recipe.embedding in OWN_VARIABLES:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from exactipm.solver.reductions.pivots import choose_pivots
 from proofs_checks.answers.problem import Problem, Program
-from proofs_checks.audit.embedding import Conditions, Recipe, conditions
+from proofs_checks.audit.embedding import Conditions, Recipe, conditions, eliminated
 from proofs_checks.audit.standard import standard_form, standard_system
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
 
@@ -67,13 +68,15 @@ def choose_recipe(problem: Problem, *, use_start: bool = True) -> Recipe:
         return Recipe("standard" if isinstance(problem, Program) and problem.n > _DENSE else "none")
     form = conditions(problem)
     scale = _equilibrate(form)
+    if pivots := choose_pivots(form, scale):
+        scale = _equilibrate(form := eliminated(problem, pivots))
     if problem.kind == "lp":
-        return Recipe("self-dual", tuple(_balance(form, scale)))
+        return Recipe("self-dual", tuple(_balance(form, scale)), pivots=pivots)
     d = [power_of_two(e) for e in scale]
     rho = _power_above(2 * max((abs(a * b) for a, b in zip(d, form.q)), default=ZERO))
     # The artificial column r = ωe − Me − q/ρ must be positive, or a larger ρ would not admit more solutions.
     omega = _power_above(max((a * b for a, b in zip(d, form.M.times(d))), default=ZERO) + 1)
-    return Recipe("artificial", tuple(scale), rho, max(ONE, omega))
+    return Recipe("artificial", tuple(scale), rho, max(ONE, omega), pivots=pivots)
 
 
 def enlarged(recipe: Recipe, times: int) -> Recipe:
