@@ -23,7 +23,7 @@ from proofs_checks.exact.limits import LimitReached
 __all__ = ["audit", "complete", "iterate", "make_job", "solve"]
 
 
-def _claims(claims: Iterable[str | Claim] | str | Claim) -> list[Claim]:
+def listed_claims(claims: Iterable[str | Claim] | str | Claim) -> list[Claim]:
     listed = [claims] if isinstance(claims, str | Claim) else list(claims)
     if not all(isinstance(claim, str | Claim) for claim in listed):
         raise InputError("each claim must be an ID, or a function under the @proofs_checks.claim decorator")
@@ -99,7 +99,7 @@ def audit(
     `claims` adds claims that are off by default, by ID, and claims of your own. A claim that fails does not
     raise: look at `Result.ok` and `Result.failures`, or call `Result.raise_for_claims`.
     """
-    claims = _claims(claims)
+    claims = listed_claims(claims)
     return _result(**locals())
 
 

@@ -87,7 +87,7 @@ class Ledger:
             self.tallies[verdict.claim.id].add(verdict)
 
 
-def _verdict(claim: Claim, step: int | None, decision: Callable[[], Condition]) -> Verdict:
+def verdict_on(claim: Claim, step: int | None, decision: Callable[[], Condition]) -> Verdict:
     try:
         condition = decision()
     except NotApplicable as reason:
@@ -124,7 +124,7 @@ class Auditor:
 
     def _on_step(self, claims: Iterable[Claim], step: Step, number: int) -> list[Verdict]:
         def of(claim: Claim) -> Verdict:
-            return _verdict(claim, number, lambda: self.run.decide_step(step, claim))
+            return verdict_on(claim, number, lambda: self.run.decide_step(step, claim))
 
         def concerns(claim: Claim) -> bool:
             return (
@@ -147,7 +147,7 @@ class Auditor:
         run = self.run
 
         def of(claim: Claim) -> Verdict:
-            return _verdict(claim, None, lambda: decide(run.rungs(), lambda rung: claim(run.view(rung))))
+            return verdict_on(claim, None, lambda: decide(run.rungs(), lambda rung: claim(run.view(rung))))
 
         verdicts = [of(claim) for claim in self.claims if claim.kind == "run" and not claim.each_step]
         if again := [claim for claim in self.claims if claim.kind == "run" and claim.each_step]:

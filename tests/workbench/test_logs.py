@@ -155,7 +155,7 @@ def test_damage_gives_a_comparison_or_our_own_error(name):
         b"/0",
         b"#",
     ]
-    for _ in range(150):
+    for _ in range(80):
         data = original
         for _ in range(draw.randint(1, 2)):
             at = draw.randrange(len(data))

@@ -9,18 +9,19 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat
 
 from exactipm.workbench.compare.equations import Values
-from exactipm.workbench.compare.precision import shortened
+from exactipm.workbench.compare.precision import cut
 from proofs_checks.exact.matrix import dot
 from proofs_checks.exact.numbers import ZERO
 
 
 class Solution(NamedTuple):
     """`refuted` proves that no parameters keep every row within its allowance. `variances` are the squares
-    of how far the allowances let each parameter move."""
+    of how far the allowances let each parameter move. `misfit` is the least sum of squares."""
 
     parameters: list[fmpq]
     refuted: bool
     variances: list[fmpq]
+    misfit: fmpq
 
 
 def _minimizer(gram: fmpq_mat, slope: Values) -> list[fmpq]:
@@ -43,7 +44,7 @@ def solve(columns: Sequence[Values], right: Values, allowances: Values, least: V
     At the minimum, the residual ρ has ρᵀρ ≤ ρᵀr for the residual r of any other p. If every |rᵢ| ≤ 1, then
     ρᵀρ ≤ Σ|ρᵢ|. So the opposite inequality refutes them all.
     """
-    weights = [shortened(1 / a, 8) if a else ZERO for a in allowances]
+    weights = cut((1 / a if a else a for a in allowances), 8)
     Gt = fmpq_mat([[w * v for w, v in zip(weights, column)] for column in columns])
     G = Gt.transpose()
     target = fmpq_mat([[w * v] for w, v in zip(weights, right)]) - G * fmpq_mat([[v] for v in least])
@@ -51,8 +52,10 @@ def solve(columns: Sequence[Values], right: Values, allowances: Values, least: V
     above = _minimizer(gram, (Gt * target).entries())
     residual, denominator = (G * fmpq_mat([[v] for v in above]) - target).numer_denom()
     entries, inverse = residual.entries(), gram.inv()
+    squares = sum(v * v for v in entries)
     return Solution(
         [a + b for a, b in zip(above, least)],
-        sum(v * v for v in entries) > sum(map(abs, entries)) * denominator,
+        squares > sum(map(abs, entries)) * denominator,
         [inverse[i, i] for i in range(len(above))],
+        fmpq(squares, denominator**2),
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 from exactipm.formats.text import read_text, source_name, stored_bytes
 from exactipm.workbench.compare.objects import from_python, read_json
-from exactipm.workbench.compare.records import Log
+from exactipm.workbench.compare.records import NAMES, Log
 from exactipm.workbench.compare.table import read_table
 from proofs_checks.exact.errors import InputError
 
@@ -52,19 +52,26 @@ def _read(saved: Saved) -> Log:
 
 
 def read_log(source: Any) -> Log:
-    """At least one iterate. Each has x and s, all have y or none has, and no vector changes its length."""
+    """At least one iterate. Each has x, and has the same vectors as the others, of the same lengths."""
     name = source_name(source) if is_file(source) else "the log"
     log = _read(Saved(source)) if is_file(source) else from_python(source, name)
     if not log.records:
-        raise InputError(f"{name}: there are no iterates with x and s")
+        raise InputError(f"{name}: there are no iterates")
     first = {key: len(entries) for key, entries in log.records[0].vectors.items() if entries}
     for record in log.records:
-        for key in ("x", "s", "y"):
+        for key in dict.fromkeys((*NAMES, *first)):
             size = len(record.vectors.get(key, ()))
-            if not size and key != "y":
+            if not size and (key == "x" or (key == "s" and key in first)):
                 raise InputError(f"{record.where}: the iterate has no {key}")
             if size != first.get(key, 0):
-                raise InputError(
+                error = InputError(
                     f"{record.where}: {key} has {size} entries, but {first.get(key, 0)} in the first iterate"
                 )
+                if key in NAMES:
+                    raise error
+                record.faults.append(error)
+                del first[key]
+    for record in log.records:
+        for key in record.vectors.keys() - first.keys():
+            del record.vectors[key]
     return log

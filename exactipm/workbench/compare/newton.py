@@ -2,126 +2,126 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from exactipm.formats.objects import as_problem, vector
 from exactipm.solver.options import option_number
 from exactipm.solver.steps import fractions
-from exactipm.workbench.compare.equations import Equations, Values, minus
+from exactipm.workbench.compare.elimination import Factors
+from exactipm.workbench.compare.equations import Equations, Values, Vectors, minus
 from proofs_checks.exact.errors import InputError
+from proofs_checks.exact.limits import require_room
 from proofs_checks.exact.matrix import Matrix, dot
 from proofs_checks.exact.numbers import ZERO, decimal, floor_log2, power_of_two
+from proofs_checks.exact.precision import at_precision
 
 _SINGULAR = "the Newton system is singular at this point, so the problem is not monotone"
 _DOUBLINGS = 6  # of the precision, before a solve is done in rationals
 
 
 class Right(NamedTuple):
-    """The right sides of PΔx + RΔs + WΔy = linear and SΔx + XΔs = products."""
+    """The right sides of PΔx + RΔs + WΔy + FΔv = linear and SΔx + XΔs = products."""
 
     linear: Values
     products: Values
 
+    @property
+    def rows(self) -> list[fmpq]:
+        return [*self.linear, *self.products]
 
-class Move(NamedTuple):
-    dx: list[fmpq]
-    ds: list[fmpq]
+
+def combined(terms: Iterable[tuple[fmpq, Right]]) -> Right:
+    """Σ factor·right."""
+    (factor, first), *others = terms
+    total = [factor * v for v in first.rows]
+    for factor, right in others:
+        if factor:
+            total = [a + factor * b if b else a for a, b in zip(total, right.rows)]
+    return Right(total[: len(first.linear)], total[len(first.linear) :])
 
 
-def _columns(kind: Any, columns: Sequence[Sequence[Any]]) -> Any:
-    return kind(len(columns), len(columns[0]), [v for column in columns for v in column]).transpose()
+def _column(kind: Any, values: Sequence[Any]) -> Any:
+    return kind(len(values), 1, list(values))
 
 
 class Newton:
-    """Solves the Newton system of some equations. Dependent rows of A are left out, and get Δy = 0."""
+    """The Newton system at one point, with Δs eliminated: `matrix` is square, on the equations in `rows`.
 
-    def __init__(self, equations: Equations) -> None:
-        self.equations = e = equations
-        self._A = e.P.select(e.independent)
-        self._P, self._R = (block.select(range(e.m, e.m + e.n)) for block in (e.P, e.R))
-        self._is_separable = e.program is not None and all(j == i and v < 0 for i, j, v in self._P.entries())
+    A dependent row of A is left out and gets Δy = 0, and likewise a dependent column of v.
+    """
 
-    @cached_property
-    def _dense(self) -> fmpq_mat:
-        return self._A.to_flint()
+    def __init__(self, equations: Equations, x: Values, s: Values) -> None:
+        self.equations, self._x, self._s = e, _, _ = equations, x, s
+        P, R, W, F = e.blocks
+        duals = range(e.n) if e.sides is None else e.independent_variables
+        self.rows = rows = [*e.independent, *range(e.A.nrows, e.m), *(e.m + j for j in duals)]
+        self.R = R.select(rows)
+        left = P.select(rows) + self.R @ Matrix.diagonal([-b / a for a, b in zip(x, s)])
+        self.matrix = left.beside(W.select(rows, e.independent)).beside(
+            F.select(rows, e.independent_variables)
+        )
+        self._factors: Factors | None = None
+        self._doublings = 0
 
-    def _reduced(self, x: Values, s: Values, rights: Sequence[Right]) -> tuple[Matrix, list[list[fmpq]]]:
-        """P − RX⁻¹S on the last n rows and its right sides, which is what eliminating Δs leaves."""
-        left = self._P + self._R @ Matrix.diagonal([-b / a for a, b in zip(x, s)])
-        m = self.equations.m
-        return left, [minus(r[m:], self._R.times([v / a for v, a in zip(f, x)])) for r, f in rights]
+    def _side(self, right: Right) -> list[fmpq]:
+        known = self.R.times([v / a for v, a in zip(right.products, self._x)])
+        return minus([right.linear[i] for i in self.rows], known)
 
-    def _augmented(self, x: Values, s: Values, rights: Sequence[Right]) -> tuple[fmpq_mat, fmpq_mat]:
-        """The square system for Δx and sign·Δy."""
-        left, sides = self._reduced(x, s, rights)
-        matrix = Matrix(left.beside(self._A.T).rows + self._A.rows, left.ncols + self._A.nrows)
-        rows = self.equations.independent
-        columns = [[*side, *(right.linear[i] for i in rows)] for side, right in zip(sides, rights)]
-        return matrix.to_flint(), _columns(fmpq_mat, columns)
+    def _placed(self, solution: Values, ds: Values) -> Vectors:
+        e, rest = self.equations, iter(solution[len(ds) :])
+        dy, dv = (dict(zip(places, rest)) for places in (e.independent, e.independent_variables))
+        free = ([part.get(i, ZERO) for i in range(B.ncols)] for part, B in zip((dy, dv), e.blocks[2:]))
+        return Vectors(solution[: len(ds)], ds, *free)
 
-    def exact(self, x: Values, s: Values, right: Right) -> tuple[Move, list[fmpq]]:
-        """The direction and its Δy."""
-        e = self.equations
-        matrix, side = self._augmented(x, s, [right])
+    def _ds(self, right: Right, dx: Sequence[Any]) -> list[Any]:
+        return [(f - b * d) / a for a, b, f, d in zip(self._x, self._s, right.products, dx)]
+
+    def exact(self, right: Right) -> Vectors:
+        require_room(len(self.rows), len(self.rows), eliminated=True)
         try:
-            solution = matrix.solve(side).entries()
+            solution = self.matrix.to_flint().solve(_column(fmpq_mat, self._side(right))).entries()
         except ZeroDivisionError:
             raise InputError(_SINGULAR) from None
-        dx, dy = solution[: e.n], dict(zip(e.independent, solution[e.n :]))
-        sign = e.program.sign if e.program else 1
-        return _completed(x, s, right, dx), [sign * dy.get(i, ZERO) for i in range(e.m)]
+        return self._placed(solution, self._ds(right, solution))
 
-    def _balls(self, x: Values, s: Values, rights: Sequence[Right]) -> list[list[arb]]:
-        """Δx for each right side, at the working precision."""
-        if not (self._is_separable and self._A.nrows):
-            matrix, sides = self._augmented(x, s, rights)
-            solved = arb_mat(matrix).solve(arb_mat(sides)).transpose().tolist()
-            return [column[: len(x)] for column in solved]
-        left, reduced = self._reduced(x, s, rights)
-        d = [arb(1 / row[i]) for i, row in enumerate(left.rows)]
-        A, DAt = arb_mat(self._dense), arb_mat(len(x), self._A.nrows)
-        for i, j, v in self._A.entries():
-            DAt[j, i] = d[j] * v
-        free = _columns(arb_mat, [[a * b for a, b in zip(d, side)] for side in reduced])
-        primal = _columns(arb_mat, [[r.linear[i] for i in self.equations.independent] for r in rights])
-        return (free + DAt * (A * DAt).solve(primal - A * free)).transpose().tolist()
-
-    def enclosed(self, x: Values, s: Values, rights: Sequence[Right], bits: int) -> list[Move]:
-        """Directions that are proved to be within 2^−bits of the exact ones, relative to x and s."""
-        spread = floor_log2(max(*x, *s) / min(*x, *s))
-        room = [v * power_of_two(-bits) for v in x]
-        for doubling in range(_DOUBLINGS):
-            with ctx.workprec((bits + 2 * spread + 64) << doubling):
+    def enclosed(self, right: Right, bits: int) -> Vectors:
+        """A direction that is proved to be within 2^−bits of the exact one, relative to x and s."""
+        pairs, side = [*self._x, *self._s], self._side(right)
+        precision, n = bits + 2 * floor_log2(max(pairs) / min(pairs)) + 64, len(self._x)
+        unit = power_of_two(-bits)
+        room = [unit * v for v in (*pairs, *[min(pairs)] * (len(side) - n))]
+        while self._doublings < _DOUBLINGS:
+            with at_precision(precision << self._doublings):
                 try:
-                    solved = self._balls(x, s, rights)
+                    self._factors = self._factors or Factors(self.matrix)
+                    solution = self._factors.solve(side)
                 except ZeroDivisionError:
-                    continue
-                if all(v.rad() < most for dx in solved for v, most in zip(dx, room)):
-                    middles = ([v.mid().fmpq() for v in dx] for dx in solved)
-                    return [_completed(x, s, right, dx) for right, dx in zip(rights, middles)]
-        return [self.exact(x, s, right)[0] for right in rights]
-
-
-def _completed(x: Values, s: Values, right: Right, dx: list[fmpq]) -> Move:
-    return Move(dx, [(f - b * d) / a for a, b, f, d in zip(x, s, right.products, dx)])
+                    pass
+                else:
+                    ds = self._ds(right, solution)
+                    if all(v.rad() < most for v, most in zip([*solution[:n], *ds, *solution[n:]], room)):
+                        return self._placed(*([v.mid().fmpq() for v in part] for part in (solution, ds)))
+            self._factors, self._doublings = None, self._doublings + 1
+        return self.exact(right)
 
 
 class Projection:
     """Stands in for a y that was not logged: it removes from the dual rows whatever some Aᵀy explains."""
 
     def __init__(self, equations: Equations, bits: int) -> None:
-        self._m, self._A = equations.m, equations.P.select(equations.independent)
+        self._m, self._A = equations.m, equations.A.select(equations.independent)
         self._rows, self._precision = equations.independent, 2 * bits
+        self._count, self._sign = equations.A.nrows, equations.program.sign if equations.program else 1
+        require_room(self._A.ncols, self._A.ncols, bits=self._precision)
         dense = self._A.to_flint()
         gram = dense * dense.transpose()
         while True:  # the rows are independent, so some precision is enough
-            with ctx.workprec(self._precision):
+            with at_precision(self._precision):
                 self._solver = arb_mat(gram).inv(nonstop=True) * arb_mat(dense)
                 errors = (arb_mat(dense).transpose() * self._solver).entries()
                 if all(v.rad() < power_of_two(-bits) for v in errors):
@@ -130,11 +130,11 @@ class Projection:
 
     def __call__(self, values: Values) -> tuple[list[fmpq], list[fmpq]]:
         """What is left of a vector over all rows, and the multipliers that were removed."""
-        with ctx.workprec(self._precision):
-            y = [v.mid().fmpq() for v in (self._solver * _columns(arb_mat, [values[self._m :]])).entries()]
+        with at_precision(self._precision):
+            y = [v.mid().fmpq() for v in (self._solver * _column(arb_mat, values[self._m :])).entries()]
         placed = dict(zip(self._rows, y))
         left = [*values[: self._m], *minus(values[self._m :], self._A.T.times(y))]
-        return left, [placed.get(i, ZERO) for i in range(self._m)]
+        return left, [self._sign * placed.get(i, ZERO) for i in range(self._count)]
 
 
 @dataclass(frozen=True)
@@ -164,12 +164,12 @@ def newton_direction(
             raise InputError(f"{name}{values.index(least) + 1} is {decimal(least)}, but must be positive")
     x, s = point["x"], point["s"]
     target = option_number("sigma", sigma, floats) * dot(x, s) / equations.n
-    right = Right(equations.residual(x, s, point.get("y")), [target - a * b for a, b in zip(x, s)])
-    move, dy = Newton(equations).exact(x, s, right)
-    for i, reached in enumerate(equations.P.select(range(equations.m)).times(move.dx)):
+    right = Right(equations.residual(Vectors(**point)), [target - a * b for a, b in zip(x, s)])
+    move = Newton(equations, x, s).exact(right)
+    for i, reached in enumerate(equations.A.times(move.x)):
         if reached != right.linear[i]:
             raise InputError(
                 f"row {i + 1} of Ax = b contradicts earlier rows, so there is no Newton direction"
             )
     has_dy = equations.program is not None and (y is not None or not equations.m)
-    return Direction(fractions(move.dx), fractions(move.ds), fractions(dy) if has_dy else None)
+    return Direction(fractions(move.x), fractions(move.s), fractions(move.y) if has_dy else None)

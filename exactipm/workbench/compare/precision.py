@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from proofs_checks.exact.numbers import ZERO, floor_log2, power_of_two
+from proofs_checks.exact.precision import at_precision
 
 DOUBLE, SINGLE = 53, 24
+_HALF = fmpq(1, 2)
 _TYPED = 3  # a log with fewer digits than this was typed, not rounded
 _FINEST = 4096  # bits; an allowance below this changes no verdict, and costs time
 _DECIMAL = re.compile(r"[+-]?(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?")
@@ -39,7 +41,13 @@ def shortened(value: fmpq, bits: int) -> fmpq:
     if not value:
         return value
     unit = power_of_two(floor_log2(value) + 1 - bits)
-    return (value / unit + fmpq(1, 2)).floor() * unit
+    return (value / unit + _HALF).floor() * unit
+
+
+def cut(values: Iterable[fmpq], bits: int) -> list[fmpq]:
+    """Numbers with so many significant bits. They are not the nearest, and are found much faster."""
+    with at_precision(bits):
+        return [(+arb(v)).mid().fmpq() for v in values]
 
 
 def _significant_bits(value: fmpq) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,17 +15,26 @@ from proofs_checks.exact.limits import enforce
 from proofs_checks.exact.numbers import excerpt
 
 NAMES = ("x", "s", "y")
-_COLUMN = re.compile(r"([xsy])[ _]?[\[(]?(\d{1,9})[\])]?", re.ASCII | re.IGNORECASE)
+SCALARS = ("tau", "kappa")
+_SUFFIXES = {"l": "_l", "u": "_u", "bl": "_bl", "bu": "_bu", "lb": "_bl", "ub": "_bu"}
+_NAME = re.compile(r"([xsyz]|tau|kappa)|([sz])_?(l|u|bl|bu|lb|ub)")
+_COLUMN = re.compile(r"([a-z_]{1,4}?)[ _]?[\[(]?(\d{1,9})[\])]?", re.ASCII)
+_ABSENT = 1e30  # the slack of an infinite side
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Record:
-    """One iterate: its place in the log, its vectors by name and, in a trace, its whole line."""
+    """One iterate: its place in the log, its vectors by name and, in a trace, its whole line.
+
+    A name other than x, s and y may mean something else in this log. If it cannot be read it is left out, and
+    its error is kept in `faults`.
+    """
 
     where: str
     vectors: dict[str, list[Entry]]
     line: Fields | None = None
+    faults: list[InputError] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -49,23 +58,60 @@ def entry(value: Any, where: str, name: str) -> Entry:
     return written(number, str(value)) if is_text else Entry(number)
 
 
+def record(
+    where: str, vectors: Mapping[str, Callable[[], Iterable[tuple[str, Any]]]], line: Fields | None = None
+) -> Record:
+    """From a function for each vector, which gives the label and the value of each entry."""
+    made = Record(where, {}, line)
+    for name, labelled in vectors.items():
+        try:
+            made.vectors[name] = [
+                entry(
+                    _ABSENT if name[:2] == "s_" and str(value).lower().startswith("inf") else value,
+                    where,
+                    label,
+                )
+                for label, value in labelled()
+            ]
+        except InputError as error:
+            if name in NAMES:
+                raise
+            made.faults.append(error)
+    return made
+
+
+def vector_name(key: Any) -> str | None:
+    """Our spelling of a vector that solvers log: z_bl for z_lb, ZBL and so on."""
+    match = _NAME.fullmatch(key.strip().lower()) if isinstance(key, str) else None
+    return (match[1] or match[2] + _SUFFIXES[match[3]]) if match else None
+
+
 def column(label: Any) -> tuple[str, int] | None:
-    """The vector and the index that a label such as x1, X_1 or x[1] names."""
-    match = _COLUMN.fullmatch(label.strip()) if isinstance(label, str) else None
-    return (match[1].lower(), int(match[2])) if match else None
+    """The vector and the index that a label such as x1, X_1, x[1] or tau names."""
+    if (name := vector_name(label)) in SCALARS:
+        return name, 1
+    match = _COLUMN.fullmatch(label.strip().lower()) if isinstance(label, str) else None
+    return (
+        (name, int(match[2])) if match and (name := vector_name(match[1])) and name not in SCALARS else None
+    )
 
 
 def layout(labels: Iterable[Any], where: str) -> dict[str, list[int]]:
     """For each vector, the positions of its entries among the labels. They count from 1, or from 0."""
     found: dict[str, dict[int, int]] = {}
+    faults: dict[str, str] = {}
     for position, label in enumerate(labels):
         if (named := column(label)) is not None:
             name, index = named
             if found.setdefault(name, {}).setdefault(index, position) != position:
-                raise InputError(f"{where}: there are two columns {name}{index}")
+                faults.setdefault(name, f"there are two columns {name}{index}")
     for name, positions in found.items():
         enforce("dimension", len(positions), f"{where}: the length of {name}")
         for expected, index in enumerate(sorted(positions), 0 if 0 in positions else 1):
             if index != expected:
-                raise InputError(f"{where}: there is a column {name}{index}, but no {name}{expected}")
+                faults.setdefault(name, f"there is a column {name}{index}, but no {name}{expected}")
+    for name, fault in faults.items():
+        if name in NAMES or not ("s" in found or name in SCALARS):
+            raise InputError(f"{where}: {fault}")
+        del found[name]
     return {name: [positions[index] for index in sorted(positions)] for name, positions in found.items()}

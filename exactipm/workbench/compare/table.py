@@ -5,8 +5,9 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from functools import partial
 
-from exactipm.workbench.compare.records import Log, Record, column, entry, layout
+from exactipm.workbench.compare.records import NAMES, SCALARS, Log, column, layout, record
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
 
@@ -25,36 +26,40 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _header(line: str) -> tuple[str, list[str]] | None:
-    """The delimiter and the labels, if the line names entries of both x and s."""
+def _header(line: str) -> tuple[int, str, list[str]] | None:
+    """If the line names entries of x: whether it names another vector too, its delimiter and its labels."""
+    found = []
     for delimiter in _DELIMITERS:
         try:
             labels = _cells(line.lstrip("#% "), delimiter)
         except csv.Error:
             continue
-        if {"x", "s"} <= {named[0] for named in map(column, labels) if named}:
-            return delimiter, labels
-    return None
+        if "x" in (names := [named[0] for named in map(column, labels) if named]):
+            found.append((len(names), (int(len(set(names)) > 1), delimiter, labels)))
+    return max(found, key=lambda pair: pair[0])[1] if found else None
 
 
 def _find_header(lines: list[str], source: str) -> tuple[int, str, list[str]]:
     """Of the lines above the numbers, the last that could be a header: a title may name columns too."""
-    found = None
+    found, rank, is_closed = None, -1, False
     for number, line in enumerate(lines):
-        if header := _header(line):
-            found = number, *header
+        header = _header(line) if "x" in line.lower() else None
+        if header and header[0] >= rank + is_closed:
+            found, rank, is_closed = (number, header[1], header[2]), header[0], False
         elif found and any(map(str.isdigit, line)):
-            break
+            is_closed = True
+            if rank:
+                break
     if found is None:
         raise InputError(
-            f"{source}: no line names the columns x1, x2, … and s1, s2, …; a log is CSV with such a header, "
+            f"{source}: no line names the columns x1, x2, …; a log is CSV with such a header, "
             'JSON Lines with "x" and "s", or .npz'
         )
     return found
 
 
 def _require_one_decimal_mark(rows: Rows, delimiter: str) -> None:
-    cells = [(where, text) for where, vectors in rows for texts in vectors.values() for text in texts]
+    cells = [(where, text) for where, vectors in rows for name in NAMES for text in vectors.get(name, ())]
     if not (commas := [cell for cell in cells if "," in cell[1]]):
         return
     where, text = commas[0]
@@ -75,10 +80,13 @@ def _require_whole_last_number(rows: Rows, name: str, index: int) -> None:
     where, vectors = rows[-1]
     last = vectors[name][index]
     others = [
-        len(t) for key, texts in vectors.items() for j, t in enumerate(texts) if (key, j) != (name, index)
+        len(t)
+        for key, texts in vectors.items()
+        for j, t in enumerate(texts)
+        if (key, j) != (name, index) and key not in SCALARS
     ]
     others += [len(earlier[name][index]) for _, earlier in rows[-2:-1]]
-    if len(last) + 4 <= min(others):
+    if len(last) + 4 <= min(others, default=0):
         raise InputError(
             f"{where}: the file ends in {excerpt(last)}, which looks truncated; if it is whole, end the line"
         )
@@ -107,6 +115,7 @@ def read_table(text: str, source: str) -> Log:
     start, delimiter, labels = _find_header(lines, source)
     positions = layout(labels, f"{source}, line {start + 1}")
     width = max(k for k, label in enumerate(labels) if label) + 1
+    needed = max(max(places) for name, places in positions.items() if name in NAMES)
     rows: Rows = []
     for number, line in _joined(lines[start + 1 :], start + 2, delimiter, source):
         where = f"{source}, line {number}"
@@ -119,21 +128,26 @@ def read_table(text: str, source: str) -> Log:
         if any(cells[len(labels) :]):
             hint = "; with decimal commas, separate the columns by semicolons" if delimiter == "," else ""
             raise InputError(f"{where}: {len(cells)} cells, but the header has {len(labels)}{hint}")
-        if len(cells) < width and (number == len(lines) or len(cells) <= max(map(max, positions.values()))):
+        if len(cells) < width and (number == len(lines) or len(cells) <= needed):
             raise InputError(
                 f"{where}: {len(cells)} cells, but the header has {width}; is the log truncated?"
             )
-        rows.append((where, {name: [cells[k] for k in places] for name, places in positions.items()}))
+        rows.append(
+            (where, {name: ["".join(cells[k : k + 1]) for k in places] for name, places in positions.items()})
+        )
         for name, places in positions.items():
-            if number == len(lines) and len(cells) - 1 in places and not line.endswith('"'):
+            if (
+                number == len(lines)
+                and name not in SCALARS
+                and len(cells) - 1 in places
+                and not line.endswith('"')
+            ):
                 _require_whole_last_number(rows, name, places.index(len(cells) - 1))
     _require_one_decimal_mark(rows, delimiter)
 
-    def record(where: str, vectors: dict[str, list[str]]) -> Record:
-        entries = {
-            name: [entry(t.replace(",", "."), where, labels[k]) for k, t in zip(positions[name], texts)]
-            for name, texts in vectors.items()
-        }
-        return Record(where, entries)
+    def labelled(name: str, texts: list[str]) -> Iterator[tuple[str, str]]:
+        return ((labels[k], text.replace(",", ".")) for k, text in zip(positions[name], texts))
 
-    return Log([record(*row) for row in rows])
+    return Log(
+        [record(where, {k: partial(labelled, k, v) for k, v in vectors.items()}) for where, vectors in rows]
+    )

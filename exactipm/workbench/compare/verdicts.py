@@ -2,151 +2,172 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
+import numpy as np
 from flint import fmpq
 
-from exactipm.workbench.compare.allowance import Point
-from exactipm.workbench.compare.fit import Fit, Model, Transition
-from proofs_checks.exact.numbers import ONE, decimal
+from exactipm.workbench.compare import gondzio, homogeneous, proximal
+from exactipm.workbench.compare.fit import CORRECTORS, Fit, Model, Transition
+from proofs_checks.exact.numbers import ONE
 
-_VISIBLE = 8  # a step must be this many tolerances long to show its direction
-_CORRECTORS: tuple[Literal["", "whole", "weighted"], ...] = ("", "whole", "weighted")
+FAMILIES = {family.FAMILY: family.fits for family in (homogeneous, proximal, gondzio)}
+TOO_FEW = "too few equations: the fit has as many free parameters, so a wrong direction could fit as well"
+VISIBLE = 8  # a step must be this many tolerances long to show its direction
+ILL_CONDITIONED = (
+    "ill-conditioned: the Newton equations hold within the allowance, which does not fix the step"
+)
 
 
 class Verdict(NamedTuple):
+    """`explained_at` is a larger tolerance that explains the step. In place of a fit, it may have the name of a
+    method that it `follows`, with its error."""
+
     outcome: Literal["explained", "divergent", "inconclusive"]
     reason: str = ""
     fit: Fit | None = None
-    error: fmpq | None = None
+    explained_at: fmpq | None = None
+    follows: tuple[str, fmpq] | None = None
 
 
-def entry_name(position: int, n: int) -> str:
-    return f"{'xs'[position // n]}{position % n + 1}"
-
-
-def negative_entry(point: Point) -> str | None:
-    """Names an entry that is below zero by more than rounding explains."""
-    for k, (value, noise) in enumerate(zip([*point.x, *point.s], point.noise[0] + point.noise[1])):
-        if value < -noise:
-            return f"{entry_name(k, len(point.x))} is negative ({decimal(value, 3)})"
-    return None
-
-
-def _models(step: Transition) -> Iterator[Model]:
+def _plain(step: Transition) -> Iterator[Fit]:
     """The simplest first."""
-    for corrector in _CORRECTORS:
-        for separate in (False, True):
-            for damped in (False, True) if any(step.before.residual) else (False,):
-                yield Model(corrector, damped, separate)
+    dampings = (False, True) if any(step.residual) else (False,)
+    for corrector, separate, damped in product(CORRECTORS, (False, True), dampings):
+        yield step.fit(step.form(Model(corrector, damped, separate)))
+
+
+def guarded(fits: Iterator[Fit]) -> Iterator[Fit]:
+    """A search ends where doubles cannot hold the step, or its system is singular in them."""
+    while True:
+        try:
+            with np.errstate(all="ignore"):
+                fit = next(fits)
+        except (StopIteration, ArithmeticError, RuntimeError, np.linalg.LinAlgError):
+            return
+        yield fit
+
+
+def keeps_linear_equations(step: Transition) -> bool:
+    rows = slice(len(step.residual))
+    return not all(
+        step.fit(step.form(Model("", damped, True)), rows=rows).refuted for damped in (False, True)
+    )
 
 
 class Judge:
-    """Judges the steps of one log in order.
+    """Judges a step in the light of the others in its log.
 
     On a tiny problem a model can have as many parameters as there are equations, and then it fits a wrong
-    step too. The earlier steps that had equations to spare show which of its freedoms the solver uses.
+    step too. The `habits`, earlier fits with equations to spare, show which freedoms the solver uses. `known`
+    has the families that the log has given evidence of, and `families` are those that may be tried.
+    A family's search starts from its `last` fit.
     """
 
-    def __init__(self, tolerance: fmpq) -> None:
-        self._tolerance = tolerance
-        self._habits: list[Fit] = []
-        self._is_self_dual = False
+    def __init__(
+        self,
+        habits: Sequence[Fit],
+        known: Collection[str],
+        families: Collection[str],
+        last: Mapping[str, Fit],
+    ) -> None:
+        self._habits, self._known, self._families, self._last = habits, known, families, last
 
-    def _close(self, a: fmpq, b: fmpq) -> bool:
-        return abs(a - b) <= _VISIBLE * self._tolerance * max(a, b)
-
-    def _follows_ratio_test(self, step: Transition, fit: Fit) -> bool:
+    def _follows_ratio_test(self, fit: Fit) -> bool:
         """Whether two step lengths look chosen: at a cap, or the same fraction of the way to the boundary."""
+        step = fit.step
         reach_x, reach_s = (
-            max(-d / v for d, v in zip(change, old))
-            for change, old in ((step.dx, step.before.x), (step.ds, step.before.s))
+            max(-d / v for d, v in zip(step.change[k], step.before.vectors[k])) for k in (0, 1)
         )
         caps = [ONE, *(length for habit in self._habits for length in (habit.primal, habit.dual))]
         pairs = [(reach_x, reach_s), (reach_x, fit.dual), (fit.primal, reach_s)]
         pairs += [(length, cap) for length in (fit.primal, fit.dual) for cap in caps]
-        return any(self._close(a, b) for a, b in pairs)
+        return any(_is_close(a, b, step) for a, b in pairs)
 
-    def _is_out_of_character(self, step: Transition, fit: Fit) -> bool:
+    def _is_out_of_character(self, fit: Fit) -> bool:
         """Whether the fit has nothing to spare, and needs a freedom that the solver has shown it lacks."""
         if fit.spare > 0 or not self._habits:
             return False
-        seen = max(_CORRECTORS.index(habit.model.corrector) for habit in self._habits)
-        if _CORRECTORS.index(fit.model.corrector) > seen:
+        seen = max(CORRECTORS.index(habit.model.corrector) for habit in self._habits)
+        if CORRECTORS.index(fit.model.corrector) > seen:
             return True
         return (
             fit.model.separate
             and fit.spare == 0
             and not any(habit.model.separate for habit in self._habits)
-            and not all(self._close(habit.primal, ONE) for habit in self._habits)
-            and not self._follows_ratio_test(step, fit)
+            and not all(_is_close(habit.primal, ONE, fit.step) for habit in self._habits)
+            and not self._follows_ratio_test(fit)
         )
 
-    def _admits(self, step: Transition, fit: Fit) -> bool:
-        return not fit.refuted and fit.omega <= 1 and not self._is_out_of_character(step, fit)
+    def admits(self, fit: Fit) -> bool:
+        return not fit.refuted and fit.factors.get("omega", ONE) <= 1 and not self._is_out_of_character(fit)
 
-    def _explained(self, step: Transition, fit: Fit, error: fmpq) -> Verdict:
-        if fit.spare > 0:
-            self._habits.append(fit)
-        elif not (fit.spare == 0 and fit.model.separate and self._follows_ratio_test(step, fit)):
-            reason = "too few equations: a wrong direction that keeps the linear equations could fit as well"
-            return Verdict("inconclusive", reason, fit, error)
-        return Verdict("explained", "" if fit.determined else "other σ and α give the same step", fit, error)
+    def explains(self, fit: Fit) -> bool:
+        """A fit with as many parameters as equations explains nothing, unless its lengths confirm it."""
+        is_checked = fit.spare > 0 or (
+            fit.spare == 0 and fit.model.separate and self._follows_ratio_test(fit)
+        )
+        is_visible = fit.step.size > VISIBLE * fit.step.tolerance
+        return is_visible and self.admits(fit) and fit.error <= fit.step.tolerance and is_checked
 
-    def _divergent(self, step: Transition, fits: list[Fit]) -> Verdict:
-        fit = min([fit for fit in fits if fit.spare > 0] or fits[:1], key=lambda fit: max(step.errors(fit)))
-        errors = step.errors(fit)
-        worst = entry_name(errors.index(max(errors)), len(step.dx))
-        tight = step.tightened()
-        if all(tight.fit(Model("", damped, True), linear_only=True).refuted for damped in (False, True)):
-            cause = "the step breaks the linear equations"
-        else:
-            cause = (
-                "the step keeps the linear equations but not the linearized complementarity: it is wrong, "
-                "or it has a correction that is outside the model"
-            )
-        return Verdict("divergent", f"{cause}; the closest fit is furthest off in {worst}", fit, max(errors))
+    def fits(self, step: Transition) -> Iterator[Fit]:
+        """A family that changes every step comes first once it is known, and then no other is looked for. A new
+        family is tried only if nothing else fits, or for a regularization that the tolerance hides."""
+        first = [name for name in (homogeneous.FAMILY, proximal.FAMILY) if name in self._known]
+        is_admitted = False
+        for name in dict.fromkeys((*first, "", *(self._known if first else self._families))):
+            is_needless = is_admitted and name not in ("", *self._last)
+            if is_needless and (name != proximal.FAMILY or keeps_linear_equations(step.tightened())):
+                continue
+            for fit in guarded(FAMILIES[name](step, self._last.get(name))) if name else _plain(step):
+                yield fit
+                is_admitted = is_admitted or self.admits(fit)
+
+    def closest(self, fits: Sequence[Fit]) -> Fit:
+        """A family that the log has shown is favoured, and any other must come much closer."""
+
+        def rank(fit: Fit) -> fmpq:
+            return fit.error * (1 if fit.model.family in self._known else 16 if fit.model.family else 4)
+
+        return min([fit for fit in fits if fit.spare > 0] or fits[:1], key=rank)
+
+    def _admitted(self, fits: Sequence[Fit]) -> list[Fit]:
+        admitted = list(filter(self.admits, fits))
+        if not admitted:
+            lenient = (fit.step.refit(fit, lenient=True) for fit in fits if fit.model.corrector)
+            admitted = list(filter(self.admits, lenient))
+        if admitted and all(fit.error > VISIBLE * fit.step.tolerance for fit in admitted):
+            tight = (fit.step.tightened().refit(fit, lenient=True) for fit in fits)
+            return admitted if any(map(self.admits, tight)) else []
+        return admitted
 
     def __call__(self, step: Transition) -> Verdict:
-        before, after = step.before, step.after
-        noise = before.noise[0] + before.noise[1]
-        if all(abs(d) <= 2 * e for d, e in zip(step.dx + step.ds, noise)) and not any(
-            abs(a - b) > 2 * e for a, b, e in zip(before.y, after.y, before.noise[2])
-        ):
+        if all(abs(d) <= 2 * e for both in zip(step.change, step.before.noise) for d, e in zip(*both)):
             return Verdict("inconclusive", "too small: the step is no larger than rounding")
-        is_visible = step.size > _VISIBLE * self._tolerance
-        fits, admitted = [], []
-        for model in _models(step):
-            fits.append(fit := step.fit(model))
-            if self._admits(step, fit):
-                error = max(step.errors(fit))
-                if not is_visible:
-                    return Verdict("inconclusive", "too small: the step is about as long as the tolerance")
-                if error <= self._tolerance and fit.spare > 0:
-                    return self._explained(step, fit, error)
-                admitted.append((error, fit))
-        if not admitted:
-            lenient = (step.fit(fit.model, lenient=True) for fit in fits if fit.model.corrector)
-            admitted = [(max(step.errors(fit)), fit) for fit in lenient if self._admits(step, fit)]
-        if admitted and min(error for error, _ in admitted) > _VISIBLE * self._tolerance:
-            tight = step.tightened()
-            if not any(self._admits(tight, tight.fit(fit.model, lenient=True)) for fit in fits):
-                admitted = []
-        if not admitted:
-            if step.is_self_dual(distinctly=not self._is_self_dual):
-                self._is_self_dual = True
-                return Verdict(
-                    "inconclusive", "outside the model: it has the form of a homogeneous self-dual step"
-                )
-            return self._divergent(step, fits)
-        if close := [
-            self._explained(step, fit, error) for error, fit in admitted if error <= self._tolerance
-        ]:
-            return min(close, key=lambda verdict: verdict.outcome != "explained")
-        least = min(error for error, _ in admitted)
-        error, fit = next(pair for pair in admitted if pair[0] <= 8 * least)
-        reason = (
-            "ill-conditioned: the Newton equations hold within the allowance, which does not fix the step"
-        )
-        return Verdict("inconclusive", reason, fit, error)
+        fits = []
+        for fit in self.fits(step):
+            fits.append(fit)
+            if step.size <= VISIBLE * step.tolerance and self.admits(fit):
+                return Verdict("inconclusive", "too small: the step is about as long as the tolerance")
+            if fit.spare > 0 and self.explains(fit):
+                return _explained(fit)
+        if not (admitted := self._admitted(fits)):
+            return Verdict("divergent", "", self.closest(fits))
+        if (least := min(fit.error for fit in admitted)) > step.tolerance:
+            admitted = [fit.step.sharpened(fit) for fit in [f for f in admitted if f.error <= 8 * least][:2]]
+        if checked := next(filter(self.explains, admitted), None):
+            return _explained(checked)
+        if close := [fit for fit in admitted if fit.error <= step.tolerance]:
+            evidence = (fit for fit in close if fit.model.family and fit.is_evidence)
+            return Verdict("inconclusive", TOO_FEW, next(evidence, close[0]))
+        return Verdict("inconclusive", ILL_CONDITIONED, admitted[0])
+
+
+def _is_close(a: fmpq, b: fmpq, step: Transition) -> bool:
+    return abs(a - b) <= VISIBLE * step.tolerance * max(a, b)
+
+
+def _explained(fit: Fit) -> Verdict:
+    return Verdict("explained", "" if fit.determined else "other σ and α give the same step", fit)
