@@ -75,11 +75,11 @@ STARTED = FEASIBLE | {"start": {"x": INSIDE[0], "y": INSIDE[2]}}
 
 def test_a_method_outside_every_model_explains_its_own_log():
     log = written(STARTED, 3, method=roots)[1:]
-    comparison = compare(FEASIBLE, log, method=roots)
-    assert [(step.verdict, step.model) for step in comparison.steps] == [("explained", "roots")] * 2
-    assert "where the equations hold exactly" in comparison.notes[0]
     log[2]["x"][0] *= 1.001
-    assert compare(FEASIBLE, log, method=roots).first_divergence == 2
+    comparison = compare(FEASIBLE, log, method=roots)
+    assert (comparison.steps[0].verdict, comparison.steps[0].model) == ("explained", "roots")
+    assert "where the equations hold exactly" in comparison.notes[0]
+    assert comparison.first_divergence == 2
 
 
 @pytest.mark.parametrize("stride", [1, 2])

@@ -132,7 +132,7 @@ def _leap(
         own = verdict.fit.error if is_modelled and verdict.fit and verdict.outcome != "divergent" else ZERO
         if new.size > max(tolerance, _LEAP * max(old.size, point.unit), 1024 * rounding, 64 * own):
             return k
-        is_modelled = is_modelled and own <= 1024 * new.size
+        is_modelled = is_modelled and verdict.outcome != "divergent" and own <= 1024 * new.size
     return None
 
 

@@ -19,6 +19,7 @@ from exactipm.workbench.compare.fit import Fit, Form, Model, Transition
 from exactipm.workbench.compare.newton import Right
 from exactipm.workbench.compare.precision import cut
 from exactipm.workbench.compare.search import Array, descend, doubles, rationals, squares, weighted
+from proofs_checks.exact.matrix import Matrix
 
 FAMILY = "gondzio"
 _MOST = 8  # correctors
@@ -65,11 +66,14 @@ class _Frame(NamedTuple):
 
 def _frames(step: Transition) -> tuple[_Frame, _Frame]:
     """In rationals, and in doubles."""
+    from scipy.sparse import csc_matrix
     from scipy.sparse.linalg import splu
 
-    from exactipm.solver.linalg.sparse_lu import csr
-
     x, newton = step.before.x, step.newton
+
+    def sparse(M: Matrix) -> Any:
+        rows, columns, values = zip((0, 0, 0), *M.entries())
+        return csc_matrix((doubles(values), (rows, columns)), shape=(M.nrows, M.ncols))
 
     def column(values: Values) -> Array:
         return np.array(cut(values, step.bits), dtype=object)[:, None]
@@ -80,7 +84,7 @@ def _frames(step: Transition) -> tuple[_Frame, _Frame]:
 
     products = column([v / step.mu for v in times(x, step.before.s)])
     affine = column([d / v for d, v in zip(step.affine.x, x)])
-    lu, R, xs, mu = splu(csr(newton.matrix).tocsc()), csr(newton.R), doubles(x)[:, None], float(step.mu)
+    lu, R, xs, mu = splu(sparse(newton.matrix)), sparse(newton.R), doubles(x)[:, None], float(step.mu)
 
     def roughly(added: Array) -> Array:
         return lu.solve(-(R @ (mu * added / xs)))[: len(x)] / xs
