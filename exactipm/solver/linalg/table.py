@@ -28,8 +28,11 @@ class Table(NamedTuple):
         distinct = [values[k] for k in firsts.tolist()]
         return cls(integers([v.p for v in distinct]), integers([v.q for v in distinct]), places)
 
-    def floats(self) -> Values:
-        return (self.tops / self.bottoms).astype(float)[self.places]
+    def floats(self) -> tuple[Values, Indices]:
+        """Each as a double near 1 in size, or 0, and the exponent of the power of two that it goes with."""
+        up, down = (np.fromiter(map(int.bit_length, v), np.int64) for v in (self.tops, self.bottoms))
+        ratios = (self.tops << down.astype(object)) / (self.bottoms << up.astype(object))
+        return ratios.astype(float)[self.places], (up - down)[self.places]
 
     def by_rows(self, codes: Any) -> tuple[Any, Any]:
         """A coded matrix's entries over each row's least common denominator, and those denominators."""

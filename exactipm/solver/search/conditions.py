@@ -35,16 +35,22 @@ def shortened(values: Integers) -> Values:
     return np.ldexp(values.astype(float), -POINT)
 
 
-def _exponents(K: Any) -> Values:
-    """Logarithms e that bring the entries of 2^e·K·2^e near 1, and leave none far above it."""
-    logs, counts = np.log2(np.abs(K.data) + 1e-300), np.maximum(1, np.diff(K.indptr))
+def _equilibrated(K: Any, logs: Values) -> Indices:
+    """Exponents e that bring the entries of 2^e·K·2^e near 1, and leave none far above it. K gives only
+    the pattern, which must be symmetric, and `logs` the sizes."""
     pattern = sparse.csr_array((np.ones(K.nnz), K.indices, K.indptr), K.shape)
     sums, e, rows = by_row(np.add, logs, K.indptr), np.zeros(K.shape[0]), row_numbers(K)
+    counts = np.maximum(1, np.diff(K.indptr))
     for _ in range(12):
         e = (e - (sums + pattern @ e) / counts) / 2
     for _ in range(3):
         e -= by_row(np.maximum, logs + e[rows] + e[K.indices], K.indptr) / 2
-    return e
+    return np.rint(e).astype(np.int64)
+
+
+def _usual(*exponents: Indices) -> int:
+    joined = np.concatenate(exponents)
+    return int(np.median(joined)) if len(joined) else 0
 
 
 class Conditions:
@@ -62,16 +68,36 @@ class Conditions:
         self.signs = np.repeat([1.0, -1.0], [len(below), len(above)])
         self.bounds = [lower[j] for j in below] + [upper[j] for j in above]
         self._bounds = Table.of(self.bounds)
-        data = self._entries.floats()[np.abs(codes.data) - 1] * np.sign(codes.data)
-        K = sparse.csr_array((data, codes.indices, codes.indptr), codes.shape)
-        e = self.exponents = np.rint(_exponents(abs(K) + abs(K.T) if kind == "lcp" else K)).astype(np.int64)
-        K.data = np.ldexp(data, e[row_numbers(K)] + e[K.indices])
-        self.K, self.q = K, np.ldexp(self._q.floats(), e)
-        self.sides = self.signs * np.ldexp(self._bounds.floats(), -e[self.at])
+        data, powers = (v[np.abs(codes.data) - 1] for v in self._entries.floats())
+        pattern, logs = codes, powers + np.log2(np.abs(data))
+        if kind == "lcp":  # the larger of each entry and its mirror image counts
+            lift = 1 - logs.min(initial=0)
+            sizes = sparse.csr_array((logs + lift, codes.indices, codes.indptr), codes.shape)
+            pattern = sizes.maximum(sizes.T).tocsr()
+            logs = pattern.data - lift
+        e = self._balance = _equilibrated(pattern, logs)
+        data = np.ldexp(data * np.sign(codes.data), powers + e[row_numbers(codes)] + e[codes.indices])
+        self.K = sparse.csr_array((data, codes.indices, codes.indptr), codes.shape)
+        # K stays as it is when u and F are divided alike, and an LP's x and y can each have their own unit.
+        (qs, q_powers), (sides, side_powers) = self._q.floats(), self._bounds.floats()
+        primal, of_q, of_sides = np.arange(self.size) < n, q_powers + e, (side_powers - e[self.at])[sides != 0]
+        x_unit = y_unit = _usual(of_q[qs != 0], of_sides)
+        if kind == "lp":
+            x_unit, y_unit = _usual(of_q[(qs != 0) & ~primal], of_sides), _usual(of_q[(qs != 0) & primal])
+        self.exponents = e + np.where(primal, x_unit, y_unit)
+        self._q_exponents = e - np.where(primal, y_unit, x_unit)
+        self.q = np.ldexp(qs, q_powers + self._q_exponents)
+        self.sides = self.signs * np.ldexp(sides, side_powers - self.exponents[self.at])
 
     def spread(self, values: Values) -> Values:
         """The sum over each unknown's pairs."""
         return np.bincount(self.at, values, self.size)  # type: ignore[return-value]
+
+    @property
+    def longest(self) -> int:
+        """The most bits in a numerator or a denominator of the data."""
+        tables = (self._entries, self._q, self._bounds)
+        return max(int(np.abs(v).max(initial=0)).bit_length() for table in tables for v in table[:2])
 
     @cached_property
     def magnitudes(self) -> Any:
@@ -80,7 +106,7 @@ class Conditions:
     @cached_property
     def whole(self) -> tuple[IntegerMatrix, Integers]:
         """The scaled K, exactly: integer rows, and the divisor of each."""
-        codes, e, rows = self._codes, self.exponents, row_numbers(self._codes)
+        codes, e, rows = self._codes, self._balance, row_numbers(self._codes)
         data, divisors = self._entries.by_rows(codes)
         shifts = e[rows] + e[codes.indices]
         least = np.minimum(0, by_row(np.minimum, shifts, codes.indptr))
@@ -90,7 +116,7 @@ class Conditions:
 
     @cached_property
     def exact_q(self) -> tuple[Integers, int]:
-        return self._q.scaled(self.exponents)
+        return self._q.scaled(self._q_exponents)
 
     @cached_property
     def exact_bounds(self) -> tuple[Integers, int]:

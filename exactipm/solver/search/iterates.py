@@ -68,14 +68,24 @@ class Path:
         self._newton = Newton(c, clock)
         self._primal: Mask = np.arange(c.size) < c.n
         self._gap_is_primal = self._primal[c.at]
-        self._long: Integers | None = None
-        self._start()
+        self._start(np.zeros(2))
+
+    def restart(self) -> bool:
+        """Start again from further out, if the unknowns have far outgrown the start. Steps are only sure to
+        be long from a start that is larger than a solution."""
+        sizes = self._sizes()
+        if has_grown := bool((sizes > 30 * self._first_sizes).any()):
+            self._start(100 * sizes)
+        return has_grown
+
+    def _sizes(self) -> Values:
+        return np.array([np.abs(self._u[side]).max(initial=0) for side in (self._primal, ~self._primal)])
 
     def _members(self, g: Values, z: Values) -> tuple[Values, Values]:
         """The pairs' primal and dual members from g and z, or the other way round."""
         return np.where(self._gap_is_primal, g, z), np.where(self._gap_is_primal, z, g)
 
-    def _start(self) -> None:
+    def _start(self, least: Values) -> None:
         """Mehrotra's: least-squares solutions of the equations, shifted to be positive and balanced."""
         c, primal = self._c, self._primal
         u, pairs = np.zeros(c.size), c.spread(np.ones(len(c.at)))
@@ -92,11 +102,13 @@ class Path:
         if len(g):
             members = [v + 1e-2 * (np.median(v) + size or 1.0) for v, size in zip(members, usual)]
             a, b = (np.minimum(v, 1e6 * (np.quantile(v, 0.25) + size)) for v, size in zip(members, usual))
-            shifts = (1.5 * (a @ b) / b.sum(), 1.5 * (a @ b) / a.sum())
+            shifts = np.maximum(least, 1.5 * (a @ b) / np.array([b.sum(), a.sum()]))
             usual = [a.mean() + shifts[0], b.mean() + shifts[1]]
             far, other = members[0] + shifts[0], members[1] + shifts[1]
             members = [far, other * (a + shifts[0]) / far]  # a far bound gets a small dual value
         self._u, (self._g, self._z) = u, self._members(*members)
+        self._long: Integers | None = None
+        self._first_sizes = np.maximum(self._sizes(), usual)
         self._least_sizes = [1e-4 * (size or 1.0) for size in usual]
 
     def _residuals(self) -> tuple[Values, Values]:

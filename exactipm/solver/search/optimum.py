@@ -14,6 +14,7 @@ from exactipm.solver.search.rounding import Face, Rounding
 
 _FIRST_TRY, _DEEPEST = 16, 380  # depths
 _DOUBT, _DESPAIR = 12, 60  # iterations without a bit gained
+_RESTARTS, _SMALL = 4, 300
 
 
 class _Rounder:
@@ -42,19 +43,24 @@ def candidates(
     conditions: Conditions, clock: Clock, count: Callable[[], None]
 ) -> Iterator[list[fmpq] | None]:
     """Exact points that are likely to solve the conditions. One None says that there may be no solution."""
-    rounder, best, waited, doubted = _Rounder(conditions, clock), np.zeros(2), 0, False
-    for iterate in Path(conditions, clock):
-        yield from rounder.solutions(iterate)
-        mu, residual = iterate.fallen
-        progress = np.array(
-            [min(mu, residual), min(residual, mu + 30)]
-        )  # μ may rise while the residuals fall
-        gained = progress > best + 1
-        best, waited = np.where(gained, progress, best), 0 if gained.any() else waited + 1
-        if not doubted and (waited > _DOUBT or progress[0] < best[0] - 20 or residual < mu - 30):
-            doubted = True
-            yield None
-        if waited > _DESPAIR or iterate.depth > _DEEPEST:
-            return
-        clock.check()
-        count()
+    if conditions.size <= _SMALL and conditions.longest > _DEEPEST:
+        return  # the path would seldom go deep enough, and an exact method is quick at this size
+    path, doubted = Path(conditions, clock), False
+    for restarts_left in range(_RESTARTS, -1, -1):
+        rounder, best, waited = _Rounder(conditions, clock), np.zeros(2), 0
+        for iterate in path:
+            yield from rounder.solutions(iterate)
+            mu, residual = iterate.fallen
+            progress = np.array([min(mu, residual), min(residual, mu + 30)])  # μ may rise as residuals fall
+            gained = progress > best + 1
+            best, waited = np.where(gained, progress, best), 0 if gained.any() else waited + 1
+            crawls = waited > _DOUBT or progress[0] < best[0] - 20
+            if not doubted and (crawls or residual < mu - 30):
+                doubted = True
+                yield None
+            if crawls and restarts_left and path.restart():
+                break
+            if waited > _DESPAIR or iterate.depth > _DEEPEST:
+                return
+            clock.check()
+            count()

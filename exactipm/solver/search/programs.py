@@ -74,16 +74,15 @@ class Search:
         self._clock, self._count = clock, count
 
     def _candidates(self, conditions: Conditions) -> Iterator[list[fmpq] | None]:
-        """The points, with a None at the latest when they end."""
+        """The points, and one None where there may be none, as when doubles overflow."""
         doubted = False
         try:
             for u in candidates(conditions, self._clock, self._count) if conditions.size else [[]]:
                 doubted |= u is None
                 yield u
         except _FAILURES:
-            pass
-        if not doubted:
-            yield None
+            if not doubted:
+                yield None
 
     def _first(
         self,
