@@ -8,7 +8,7 @@ from flint import fmpq
 
 import exactipm
 from exactipm.solver.budget import Clock, LimitReached
-from exactipm.solver.search import search
+from exactipm.solver.search import optimum, search
 from exactipm.solver.search.size import program_size
 from proofs_checks.answers.problem import Complementarity, Program
 from proofs_checks.audit.embedding import conditions, input_size
@@ -76,11 +76,19 @@ def test_an_objective_that_is_convex_only_on_the_equalities():
     assert searched(problem).x == (fmpq(5, 4), fmpq(1, 4))
 
 
-def test_data_beyond_doubles_is_left_to_the_audited_method():
+def test_the_audited_method_takes_over_where_the_search_gives_up(monkeypatch):
     problem = exactipm.generate("sparse-lp", 7)
-    problem = replace(problem, c=(fmpq(2) ** 1030, *problem.c[1:]))
-    assert search(problem, Clock(), lambda: None) is None
-    assert exactipm.solve(problem).status == "optimal"
+    expected = exactipm.solve(problem)
+    monkeypatch.setattr(optimum, "_DESPAIR", -1)
+    result = exactipm.solve(problem)
+    assert (result.objective, result.partition) == (expected.objective, expected.partition)
+    assert expected.method is None and result.method is not None
+
+
+def test_data_beyond_the_range_of_doubles_is_scaled_into_it():
+    problem = exactipm.generate("sparse-lp", 200)
+    huge = replace(problem, c=tuple(v * 10**400 for v in problem.c))
+    assert searched(huge).objective == searched(problem).objective * 10**400
 
 
 def test_limits_stop_it():

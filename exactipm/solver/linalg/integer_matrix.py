@@ -20,7 +20,7 @@ class IntegerMatrix:
     def __matmul__(self, x: Integers) -> Integers:
         used = np.flatnonzero(x.astype(bool)[self.indices])
         products = self.data[used] * x[self.indices[used]]
-        return by_row(np.add, products, used.searchsorted(self.indptr))  # type: ignore[no-any-return]
+        return by_row(np.add, products, used.searchsorted(self.indptr))
 
     def select(self, rows: Indices, columns: Indices | None = None) -> IntegerMatrix:
         """The submatrix on these rows and columns, renumbered in the order given."""

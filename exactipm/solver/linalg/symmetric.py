@@ -87,7 +87,7 @@ def _cholesky(S: Values) -> Values:
     factor, info = lapack.dpotrf(S, lower=True, overwrite_a=True, clean=False)
     if info:
         raise np.linalg.LinAlgError("a pivot has the wrong sign")
-    return factor  # type: ignore[no-any-return]
+    return factor
 
 
 def _dense(S: Values, k: int) -> Solve:
@@ -174,7 +174,7 @@ class _Factorizer:
             self.cost = _sparse_cost(counts)
             if self.cost > 2e6 + _dense_cost(min(len(counts), 4 * int(counts.max()))):
                 self._choose(self.cost)
-        return solver.solve  # type: ignore[no-any-return]
+        return solver.solve
 
 
 def _sparse_part(lengths: Indices, allowed: Any, others: int) -> tuple[Any, float]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.threads import one_thread
 from exactipm.solver.search.programs import Search
 from proofs_checks.answers.certificate import Certificate
 from proofs_checks.answers.problem import Problem, Program
@@ -18,7 +18,7 @@ def search(problem: Problem, clock: Clock, count: Callable[[], None]) -> Certifi
 
     `count` is called before each iteration, and may raise `LimitReached`.
     """
-    with threadpool_limits(1, "blas"), np.errstate(all="raise", under="ignore"):
+    with one_thread(), np.errstate(all="raise", under="ignore"):
         run = Search(clock, count)
         try:
             return run.program(problem) if isinstance(problem, Program) else run.lcp(problem)

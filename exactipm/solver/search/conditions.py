@@ -17,7 +17,7 @@ import numpy as np
 from flint import fmpq
 from scipy import sparse
 
-from exactipm.solver.linalg.indexing import Integers, Values, by_row, integers, row_numbers
+from exactipm.solver.linalg.indexing import Indices, Integers, Mask, Values, by_row, integers, row_numbers
 from exactipm.solver.linalg.integer_matrix import IntegerMatrix
 from exactipm.solver.linalg.table import Table, coded
 from proofs_checks.answers.problem import Program, Sides
@@ -80,7 +80,11 @@ class Conditions:
         self.K = sparse.csr_array((data, codes.indices, codes.indptr), codes.shape)
         # K stays as it is when u and F are divided alike, and an LP's x and y can each have their own unit.
         (qs, q_powers), (sides, side_powers) = self._q.floats(), self._bounds.floats()
-        primal, of_q, of_sides = np.arange(self.size) < n, q_powers + e, (side_powers - e[self.at])[sides != 0]
+        primal, of_q, of_sides = (
+            np.arange(self.size) < n,
+            q_powers + e,
+            (side_powers - e[self.at])[sides != 0],
+        )
         x_unit = y_unit = _usual(of_q[qs != 0], of_sides)
         if kind == "lp":
             x_unit, y_unit = _usual(of_q[(qs != 0) & ~primal], of_sides), _usual(of_q[(qs != 0) & primal])
@@ -89,7 +93,7 @@ class Conditions:
         self.q = np.ldexp(qs, q_powers + self._q_exponents)
         self.sides = self.signs * np.ldexp(sides, side_powers - self.exponents[self.at])
 
-    def spread(self, values: Values) -> Values:
+    def spread(self, values: Values | Mask) -> Values:
         """The sum over each unknown's pairs."""
         return np.bincount(self.at, values, self.size)  # type: ignore[return-value]
 
@@ -172,12 +176,15 @@ class Layout:
         columns = np.array(self._columns, np.int64)
         A = coded([p.A.rows[i] for i in self._rows], p.n, values)[:, columns].tocoo()
         H = coded([Q.rows[j] for j in self._columns], p.n, values)[:, columns].tocoo()
-        i, j = n + np.append(A.row, np.array(ranged, np.int64)), np.append(A.col, np.arange(n - count, n))
+        down = n + np.append(A.row, np.array(ranged, np.int64))
+        across = np.append(A.col, np.arange(n - count, n))
         data = np.append(A.data, np.full(count, -1))
-        where = (np.concatenate([H.row, i, j]), np.concatenate([H.col, j, i]))
+        where = (np.concatenate([H.row, down, across]), np.concatenate([H.col, across, down]))
         codes = sparse.csr_array((np.concatenate([H.data, data, -data]), where), (n + m, n + m))
         kind = "qp" if H.nnz else "lp"
-        self.conditions = Conditions(codes, values, q + rests, lower + y_lower, upper + y_upper, n, kind)
+        self.conditions = Conditions(
+            codes, values, q + rests, (*lower, *y_lower), (*upper, *y_upper), n, kind
+        )
 
     def split(self, u: Sequence[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
         x, y = list(self._fixed), [ZERO] * self._program.m

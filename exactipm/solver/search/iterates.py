@@ -18,7 +18,7 @@ import numpy as np
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.indexing import Integers, Mask, Values
 from exactipm.solver.search.conditions import Conditions, lengthened
-from exactipm.solver.search.newton import Newton
+from exactipm.solver.search.newton import Change, Newton
 
 _REACH = 300  # times an unknown's size: the distance of an imagined bound, whose barrier keeps θ positive
 
@@ -32,7 +32,7 @@ def _median(values: Values) -> float:
 
 
 class Direction(NamedTuple):
-    terms: list[Values]  # their sum is du
+    terms: list[Change]  # their sum is du
     dg: Values
     dz: Values
 
@@ -56,8 +56,8 @@ class Iterate(NamedTuple):
     def limit(self) -> Integers:
         """The end of the affine direction, in long numbers."""
         if self.u.dtype != object:
-            return lengthened(self.u + sum(self.affine.terms))
-        return self.u + sum(map(lengthened, self.affine.terms))  # type: ignore[return-value]
+            return lengthened(self.u + self.affine.terms[0].short)
+        return self.u + self.affine.terms[0].lengthened()  # type: ignore[return-value]
 
 
 class Path:
@@ -124,7 +124,8 @@ class Path:
         c, primal, sizes = self._c, self._primal, np.abs(self._u)
         members = self._members(self._g, self._z)
         means = [_mean(sizes[primal]) + _median(members[0]), _mean(sizes[~primal]) + _mean(members[1])]
-        usual = np.where(primal, *np.maximum(means, self._least_sizes))
+        scales = np.maximum(means, self._least_sizes)
+        usual = np.where(primal, scales[0], scales[1])
         harmless = mu / usual + 0.01 * c.spread(self._z)
         if self._long is None and (2e-15 * (c.magnitudes @ sizes + np.abs(c.q)) > harmless).any():
             self._long = lengthened(self._u)
@@ -133,15 +134,15 @@ class Path:
         worst = [excess[side].max(initial=0) for side in (primal, ~primal)]
         theta = c.spread(self._z / self._g) + mu / (_REACH * np.maximum(sizes, usual)) ** 2
         self._newton.move_to(theta, harmless + 0.01 * np.where(primal, *worst))
-        return float(np.prod(np.maximum(means, self._least_sizes))), max(worst)
+        return float(scales.prod()), max(worst)
 
     def _direction(self, target: Values, share: float, slack: float = 1.0) -> Direction:
         """It changes the products by `target`, and removes this share of the residuals."""
         c, g, z = self._c, self._g, self._z
         r = share * self._r + c.spread(c.signs * (target - z * share * self._r_gap) / g)
-        terms = self._newton.solve(r, self._long is not None, slack)
-        dg = c.signs * sum(terms)[c.at] + share * self._r_gap  # type: ignore[index]
-        return Direction(terms, dg, (target - z * dg) / g)
+        du = self._newton.solve(r, self._long is not None, slack)
+        dg = c.signs * du.short[c.at] + share * self._r_gap
+        return Direction([du], dg, (target - z * dg) / g)
 
     def _reach(self, d: Direction) -> Values:
         """The primal and the dual step to the boundary, capped a little above 1."""
@@ -183,17 +184,17 @@ class Path:
                 break
         self._g, self._z = g, z
         along = np.where(self._primal, *steps)
-        self._u = self._u + along * sum(d.terms)
+        self._u = self._u + along * sum(du.short for du in d.terms)
         if self._long is not None:
             factors = np.ldexp(along, 60).astype(np.int64).astype(object)
-            self._long = self._long + (factors * sum(map(lengthened, d.terms)) >> 60)
+            self._long = self._long + (factors * sum(du.lengthened() for du in d.terms) >> 60)
 
     def __iter__(self) -> Iterator[Iterate]:
         """The iterates, without end. Raises an `ArithmeticError` where doubles overflow."""
         mu, start = 1.0, None
         while True:
             g, z = self._g, self._z
-            mu = g @ z / len(g) if len(g) else mu / 1e6
+            mu = float(g @ z) / len(g) if len(g) else mu / 1e6
             scale, residual = self._prepare(mu)
             start = start or (mu, residual + np.sqrt(mu))
             affine = self._direction(-g * z, 1.0, 10.0)

@@ -8,18 +8,28 @@ suits whichever block has the larger error. An easy problem never needs more tha
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.indexing import Values
+from exactipm.solver.linalg.indexing import Integers, Values
 from exactipm.solver.linalg.symmetric import Solve, Symmetric
 from exactipm.solver.search.conditions import Conditions, lengthened, shortened
 
 _CYCLES, _KRYLOV = 12, 5
+
+
+class Change(NamedTuple):
+    """A change in u. Where doubles cannot hold it, they only approximate its long numbers."""
+
+    short: Values
+    long: Integers | None = None
+
+    def lengthened(self) -> Integers:
+        return lengthened(self.short) if self.long is None else self.long
 
 
 class Pivoted:
@@ -91,14 +101,18 @@ class Newton:
         return self._solvers[self._window]
 
     def _times(self, du: Values) -> Values:
-        return self._conditions.K @ du + self._theta * du  # type: ignore[no-any-return]
+        return self._conditions.K @ du + self._theta * du
 
-    def _image(self, du: Values, long: bool) -> Values:
-        """(K + diag(θ))du, in long numbers if doubles would blur it beyond the tolerance."""
+    def _plus(self, du: Change | None, term: Values, long: bool) -> tuple[Change, Values]:
+        """The sum and its image, in long numbers once doubles would blur that beyond the tolerance."""
         c = self._conditions
-        if long and 1e-15 * (self._weights * (c.magnitudes @ np.abs(du))).max() > 1:
-            return shortened(c.times(lengthened(du))) + self._theta * du
-        return self._times(du)
+        if du is None or du.long is None:
+            total = term if du is None else du.short + term
+            if not long or 1e-15 * (self._weights * (c.magnitudes @ np.abs(total))).max() < 1:
+                return Change(total), self._times(total)
+        whole = lengthened(term) if du is None else du.lengthened() + lengthened(term)
+        total = shortened(whole)
+        return Change(total, whole), shortened(c.times(whole)) + self._theta * total
 
     def _cycle(self, residual: Values) -> Values:
         """A few steps of GMRES in the norm of the tolerances."""
@@ -118,25 +132,24 @@ class Newton:
             if left < max(1, 1e-12 * size) or not H[k + 1, k] or (k > 1 and left > 0.8 * last):
                 break
             V.append(v / H[k + 1, k])
-        return weights @ np.array(Z)  # type: ignore[no-any-return]
+        return weights @ np.array(Z)
 
-    def solve(self, r: Values, long: bool, slack: float = 1.0) -> list[Values]:
-        """du as a sum of ever smaller terms, with an error of at most `slack` tolerances if that can be had."""
-        terms, w = [self._solver()(r)], self._weights
-        residual = r - self._image(terms[0], long)
+    def solve(self, r: Values, long: bool, slack: float = 1.0) -> Change:
+        """du, with an error of at most `slack` tolerances if that can be had."""
+        (du, image), w = self._plus(None, self._solver()(r), long), self._weights
+        residual = r - image
         errors, stalled = np.abs(w * residual), set[int]()
         for _ in range(_CYCLES):
             if errors.max() <= slack:
                 break
-            term = self._cycle(residual)
-            left, before = residual - self._image(term, long), np.linalg.norm(errors)
+            better, image = self._plus(du, self._cycle(residual), long)
+            left, before = r - image, np.linalg.norm(errors)
             if (after := np.linalg.norm(w * left)) < before:
-                terms.append(term)
-                residual, errors = left, np.abs(w * left)
+                du, residual, errors = better, left, np.abs(w * left)
             stalled = set() if after < before / 3 else stalled | {self._window}
             if errors.max() > slack and not after < before / 100:
                 if not (others := [k for k in range(len(self._floors)) if k not in stalled]):
                     break
                 self._window = others[0 if self.method.first[errors.argmax()] else -1]
         self.error = max(self.error, errors.max() / slack)
-        return terms
+        return du
