@@ -13,6 +13,7 @@ from flint import fmpq
 from proofs_checks.exact.matrix import Matrix, Row, dot
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
 
+_DENSE = 300  # rows, up to which FLINT finds long null vectors sooner than more bits would
 Factor = dict[int, tuple[int, dict[int, int]]]  # each pivot's column: its own entry, and the later ones
 
 
@@ -58,8 +59,8 @@ def _cholesky(rest: dict[int, dict[int, int]], least: int) -> Factor:
     return factor
 
 
-def _flat_directions(Q: Matrix, bits: int) -> Iterator[dict[int, fmpq]]:
-    """Q is definite on all but a few indices. For each of those, the vector that is 1 there, 0 at the rest
+def _flat_directions(Q: Matrix, bits: int) -> tuple[list[int], Iterator[Row]]:
+    """Indices on which Q is definite. And for each of the others, the vector that is 1 there, 0 at the rest
     of them, and makes the form about as small as it can be."""
     scale = {
         i: power_of_two(bits - floor_log2(abs(row.get(i, ONE))) // 2) for i, row in enumerate(Q.rows) if row
@@ -68,12 +69,25 @@ def _flat_directions(Q: Matrix, bits: int) -> Iterator[dict[int, fmpq]]:
     for i, row in rest.items():
         row[i] = row.get(i, 0) - len(row)  # this pays for the floors
     factor = _cholesky(rest, 1 << 3 * bits // 2)
-    for free in sorted(scale.keys() - factor.keys()):
+
+    def direction(free: int) -> Row:
         x = {free: 1 << bits}
         for i, (t, column) in reversed(factor.items()):
             if value := sum(column[j] * x[j] for j in column.keys() & x.keys()):
                 x[i] = -value // t
-        yield {j: v * scale[j] / (scale[free] * x[free]) for j, v in x.items()}
+        return {j: v * scale[j] / (scale[free] * x[free]) for j, v in x.items()}
+
+    return list(factor), map(direction, sorted(scale.keys() - factor.keys()))
+
+
+def _has_no_more_rank(Q: Matrix, block: list[int]) -> bool:
+    """Whether the Schur complement of this nonsingular block is zero, for a Q that is small and full."""
+    rest = sorted({i for i, row in enumerate(Q.rows) if row} - set(block))
+    if not block or (size := len(block) + len(rest)) > _DENSE or 10 * Q.nonzeros < size**2:
+        return False
+    border = Q.select(block, rest).to_flint()
+    solved = Q.select(block, block).to_flint().solve(border)
+    return bool(border.transpose() * solved == Q.select(rest, rest).to_flint())
 
 
 def _eliminate(Q: Matrix) -> tuple[dict[int, Row], dict[int, Row]]:
@@ -125,7 +139,8 @@ def negative_direction(Q: Matrix) -> list[fmpq] | None:
     # A rounded factor proves a block definite without the growth of rationals. Q is then semidefinite if each
     # index left over extends to an exact null vector, which is guessed from the factor and checked exactly.
     for precision in (88, 352, 1408, 5632):
-        for near in _flat_directions(Q, precision):
+        block, directions = _flat_directions(Q, precision)
+        for near in directions:
             for bits in (3, 12, precision // 3):  # a short witness is easier to check by hand
                 x = [_nearby(near[j], bits) if j in near else ZERO for j in range(n)]
                 if not any(image := Q.times(x)):
@@ -135,6 +150,8 @@ def negative_direction(Q: Matrix) -> list[fmpq] | None:
             else:
                 break
         else:
+            return None
+        if _has_no_more_rank(Q, block):
             return None
     pivots, rest = _eliminate(Q)
     for i, row in rest.items():
