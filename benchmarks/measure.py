@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import subprocess
 import tempfile
@@ -14,35 +15,23 @@ class Usage(NamedTuple):
     seconds: float  # user and system time
     mebibytes: float
     exit_status: int
-
-    @property
-    def timed_out(self) -> bool:
-        return self.exit_status == 128 + 9
+    timed_out: bool
 
 
 def measure(command: Sequence[str], limit: float) -> Usage:
-    """The process is killed after `limit` seconds on the wall clock.
+    """The process is killed after `limit` seconds of CPU time, or ten times as long on the wall clock.
 
     A child's peak memory starts at its parent's, so GNU time, which is tiny, is the parent that reports it.
     """
     with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("w+") as peak:
-        wrapped = [
-            "time",
-            "-q",
-            "-f",
-            "%M",
-            "-o",
-            peak.name,
-            "timeout",
-            "--foreground",
-            "-sKILL",
-            str(limit),
-            *command,
-        ]
+        wrapped = ["time", "-q", "-f", "%M", "-o", peak.name, "timeout", "--foreground", "-sKILL"]
+        wrapped += [str(10 * limit), "prlimit", f"--cpu={math.ceil(limit)}", *command]
         process = subprocess.Popen(wrapped, stdout=output, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Usage(
-            output.read(), usage.ru_utime + usage.ru_stime, int(peak.read()) / 1024, process.returncode
+        seconds = usage.ru_utime + usage.ru_stime
+        timed_out = (
+            process.returncode == 128 + 9 or seconds > limit or (bool(status) and seconds > 0.95 * limit)
         )
+        return Usage(output.read(), seconds, int(peak.read()) / 1024, process.returncode, timed_out)

@@ -9,14 +9,13 @@ import argparse
 import csv
 import gzip
 import json
-import os
 import platform
 import shutil
 import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,8 +27,8 @@ from sympy_simplex import inequality_form
 import exactipm
 from proofs_checks.exact.numbers import parse
 
-AUDITED_NONZEROS = 15_000
-SECONDS = 180  # for a solve; an audit has ten times as long
+SECONDS = {"meszaros": 60, "netlib": 120, "maros-large": 40, "maros": 40, "infeasible": 40}  # of CPU time
+SLOW = 10  # seconds, from which one run of esolver is enough, and is worth keeping
 
 
 class Listed(NamedTuple):
@@ -67,7 +66,7 @@ def listed(data: Path, folder: str) -> list[Listed]:
         ]
 
 
-def ours(*words: object, limit: float = 10 * SECONDS) -> tuple[Usage, dict[str, Any]]:
+def ours(*words: object, limit: float = 600) -> tuple[Usage, dict[str, Any]]:
     usage = measure([sys.executable, "-m", "exactipm", *map(str, words), "--json"], limit)
     return usage, json.loads(usage.output) if usage.output.endswith("\n") else {}
 
@@ -85,14 +84,16 @@ def _remark(problem: Listed, usage: Usage, result: dict[str, Any]) -> str:
         found, published = parse(result["objective"]), parse(problem.published)
         if abs(found - published) * 10**4 > abs(published):
             return "differs from the published value"
+    if problem.status == "optimal" and problem.path.suffixes[0] == ".mps" and not result["partition"]:
+        return "WRONG: no partition"
     return "MISS: claims" if result["failures"] or result["undecided"] else ""
 
 
-def run(command: str, problem: Listed) -> Outcome:
-    usage, result = ours(command, problem.path, limit=SECONDS if command == "solve" else 10 * SECONDS)
-    print(command, problem.name, f"{usage.seconds:.2f} s", file=sys.stderr)
-    kept = {key: result.get(key, "") for key in ("n", "iterations")}
-    return Outcome(usage._replace(output=""), kept, _remark(problem, usage, result))
+def solve(problem: Listed) -> Outcome:
+    usage, result = ours("solve", problem.path, "--relax", limit=SECONDS[problem.path.parent.name])
+    remark = _remark(problem, usage, result)
+    print(problem.name, f"{usage.seconds:.2f} s", remark, file=sys.stderr)
+    return Outcome(usage._replace(output=""), {"iterations": result.get("iterations", "")}, remark)
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
@@ -101,51 +102,68 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str
 
 
 def esolver(problem: Listed, scratch: Path) -> Usage:
-    """The least CPU time of three runs, since it is often a few hundredths of a second."""
-    plain = scratch / f"{problem.name}.mps"
+    """The least CPU time of three runs if it is under a second. A slow run is kept in the scratch folder."""
+    plain, kept = scratch / f"{problem.name}.mps", scratch / f"{problem.name}.esolver.json"
+    if kept.exists():
+        return Usage(*json.loads(kept.read_text()))
     plain.write_bytes(gzip.decompress(problem.path.read_bytes()))
-    return min((measure(["esolver", str(plain)], SECONDS) for _ in range(3)), key=lambda usage: usage.seconds)
+    command, limit = ["esolver", str(plain)], SECONDS[problem.path.parent.name]
+    runs = [measure(command, limit)._replace(output="")]
+    runs += [measure(command, limit) for _ in range(2 if runs[0].seconds < 1 else 0)]
+    if runs[0].seconds > SLOW:
+        kept.write_text(json.dumps(runs[0]))
+    return min(runs, key=lambda usage: usage.seconds)
 
 
-def against_esolver(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
-    yield "## Against QSopt_ex: Netlib problems of 5,000 to 15,000 nonzeros\n"
-    rows, ratios = [], []
-    for problem in listed(data, "netlib"):
-        if 5000 <= problem.nonzeros <= AUDITED_NONZEROS:
-            base, solve, audit = esolver(problem, scratch), run("solve", problem), run("audit", problem)
-            ratios.append((solve.usage.seconds / base.seconds, audit.usage.seconds / base.seconds))
-            start = [problem.name, problem.nonzeros, f"{base.seconds:.3f}", f"{base.mebibytes:.0f}"]
-            rows.append(
-                [*start, *solve.cells(), *audit.cells(), audit.result["n"], audit.result["iterations"]]
-            )
-    solve_ratio, audit_ratio = map(statistics.geometric_mean, zip(*ratios))
-    yield f"Geometric mean of CPU time over esolver's: `solve` {solve_ratio:.1f}, `audit` {audit_ratio:.1f}.\n"
-    head = [
-        "problem",
-        "nonzeros",
-        "esolver s",
-        "MiB",
-        "solve",
-        "s",
-        "MiB",
-        "audit",
-        "s",
-        "MiB",
-        "pairs",
-        "iterations",
-    ]
-    yield from table(head, rows)
+def shifted_mean(usages: Iterable[Usage], limit: float) -> float:
+    return statistics.geometric_mean(1 + (limit if u.timed_out else u.seconds) for u in usages) - 1
 
 
-def against_sympy(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
+def summary(outcomes: Sequence[Outcome], limit: float) -> str:
+    good = [outcome.usage for outcome in outcomes if outcome.remark in ("", "refused, as listed")]
+    return (
+        f"{len(good)} of {len(outcomes)} give the listed result within {limit} s. Of those, the slowest takes "
+        f"{max(u.seconds for u in good):.1f} s and the largest {max(u.mebibytes for u in good):.0f} MiB."
+    )
+
+
+def meszaros(data: Path, scratch: Path) -> Iterator[str]:
+    yield "## Against QSopt_ex: Mészáros and Kennington LPs\n"
+    problems, limit = listed(data, "meszaros"), SECONDS["meszaros"]
+    theirs, outcomes = zip(*((esolver(problem, scratch), solve(problem)) for problem in problems))
+    base, mean = shifted_mean(theirs, limit), shifted_mean((outcome.usage for outcome in outcomes), limit)
+    yield summary(outcomes, limit)
+    yield f"esolver runs out of time on {sum(usage.timed_out for usage in theirs)}."
+    yield f"Shifted geometric mean: `solve` {mean:.2f} s, esolver {base:.2f} s, a ratio of {mean / base:.2f}.\n"
+    rows = (
+        [
+            p.name,
+            p.nonzeros,
+            "out of time" if e.timed_out else f"{e.seconds:.2f}",
+            *o.cells(),
+            *o.result.values(),
+        ]
+        for p, e, o in zip(problems, theirs, outcomes)
+    )
+    yield from table(["problem", "nonzeros", "esolver s", "solve", "s", "MiB", "iterations"], rows)
+
+
+def whole_set(folder: str, title: str, data: Path, scratch: Path) -> Iterator[str]:
+    yield f"## {title}\n"
+    problems = listed(data, folder)
+    outcomes = list(map(solve, problems))
+    yield summary(outcomes, SECONDS[folder]) + "\n"
+    rows = ([p.name, p.nonzeros, *o.cells(), *o.result.values()] for p, o in zip(problems, outcomes))
+    yield from table(["problem", "nonzeros", "solve", "s", "MiB", "iterations"], rows)
+
+
+def against_sympy(data: Path, scratch: Path) -> Iterator[str]:
     yield "## Against sympy's simplex: the ten smallest Netlib problems\n"
     rows = []
     for problem in sorted(listed(data, "netlib"), key=lambda p: p.nonzeros)[:10]:
         saved = scratch / "sympy.json"
         saved.write_text(json.dumps(inequality_form(exactipm.read(problem.path))))
-        theirs = measure(
-            [sys.executable, str(Path(__file__).with_name("sympy_simplex.py")), str(saved)], SECONDS
-        )
+        theirs = measure([sys.executable, str(Path(__file__).with_name("sympy_simplex.py")), str(saved)], 120)
         remark = (
             "out of time"
             if theirs.timed_out
@@ -153,26 +171,26 @@ def against_sympy(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
             if theirs.output.strip() == problem.objective
             else "no answer or another"
         )
-        cells = [*Outcome(theirs, {}, remark).cells(), *run("solve", problem).cells()]
+        cells = [*Outcome(theirs, {}, remark).cells(), *solve(problem).cells()]
         rows.append([problem.name, f"{esolver(problem, scratch).seconds:.3f}", *cells])
     yield from table(["problem", "esolver s", "sympy", "s", "MiB", "solve", "s", "MiB"], rows)
 
 
-def sparse_family(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
+def sparse_family(data: Path, scratch: Path) -> Iterator[str]:
     yield "## The sparse family at 1× and 10× size\n"
     rows, costs = [], []
     for size in (1000, 10_000):
         path = scratch / "sparse.json"
         exactipm.write(exactipm.generate("sparse-lp", size), path)
         command = [sys.executable, str(Path(__file__).with_name("iteration_cost.py")), str(path)]
-        runs = [measure(command, 10 * SECONDS) for _ in range(3)]
+        runs = [measure(command, 600) for _ in range(3)]
         costs.append((min(float(usage.output.split()[1]) for usage in runs), runs[0].mebibytes))
         rows.append([size, runs[0].output.split()[0], f"{costs[-1][0]:.3f}", f"{costs[-1][1]:.0f}"])
     rows.append(["ratio", "", *(f"{large / small:.1f}" for small, large in zip(*costs))])
     yield from table(["rows", "pairs", "s per audited iteration", "peak MiB"], rows)
 
 
-def entropy(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
+def entropy(data: Path, scratch: Path) -> Iterator[str]:
     yield "## Maximum entropy: 50 variables, 10 equations, audited to a gap of 2^-100\n"
     (path := scratch / "entropy.json").write_text(json.dumps(entropy_problem()))
     usage, result = ours("audit", path, "--gap", "2^-100")
@@ -180,51 +198,40 @@ def entropy(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
     yield from table(["audit", "s", "MiB", "iterations"], [[*outcome.cells(), result.get("iterations", "")]])
 
 
-def _everything(data: Path, keep: Callable[[Listed], bool], command: str, jobs: int) -> Iterator[str]:
-    problems = [p for folder in ("netlib", "infeasible", "maros") for p in listed(data, folder) if keep(p)]
-    with ThreadPoolExecutor(jobs) as pool:
-        outcomes = list(pool.map(lambda problem: run(command, problem), problems))
-    good = [outcome for outcome in outcomes if outcome.remark in ("", "refused, as listed")]
-    peak = max(outcome.usage.mebibytes for outcome in good)
-    yield f"{len(good)} of {len(problems)} give the listed result, in at most {peak:.0f} MiB.\n"
-    rows = (
-        [p.path.parent.name, p.name, p.nonzeros, *outcome.cells(), *outcome.result.values()]
-        for p, outcome in zip(problems, outcomes)
-    )
-    yield from table(["set", "problem", "nonzeros", command, "s", "MiB", "pairs", "iterations"], rows)
-
-
-def audited(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
-    yield "## Every problem of at most 15,000 nonzeros, audited\n"
-    yield from _everything(data, lambda p: p.nonzeros <= AUDITED_NONZEROS, "audit", jobs)
-
-
-def large(data: Path, scratch: Path, jobs: int) -> Iterator[str]:
-    yield "## The larger problems, solved in up to 3 minutes each\n"
-    yield from _everything(data, lambda p: p.nonzeros > AUDITED_NONZEROS, "solve", jobs)
-
-
-SECTIONS = {f.__name__: f for f in (against_esolver, against_sympy, sparse_family, entropy, audited, large)}
+SECTIONS: dict[str, Callable[[Path, Path], Iterator[str]]] = {
+    "meszaros": meszaros,
+    "netlib": partial(whole_set, "netlib", "Netlib LPs"),
+    "maros-large": partial(whole_set, "maros-large", "The larger Maros–Mészáros QPs"),
+    "maros": partial(whole_set, "maros", "The smaller Maros–Mészáros QPs"),
+    "infeasible": partial(whole_set, "infeasible", "Netlib's infeasible LPs"),
+    "sympy": against_sympy,
+    "sparse": sparse_family,
+    "entropy": entropy,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with netlib/, infeasible/ and maros/")
+    parser.add_argument("data", type=Path, help="the folder with the problem sets")
     parser.add_argument("--only", action="append", choices=SECTIONS, help="print just this section")
-    parser.add_argument("--jobs", type=int, default=1, help="processes at a time in the two long tables")
+    parser.add_argument("--scratch", type=Path, help="a folder that keeps esolver's slow runs for next time")
     arguments = parser.parse_args()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line sets it; idle threads spin
-    if not all(map(shutil.which, ("esolver", "time", "timeout"))):
-        parser.error("it needs esolver and GNU time and timeout; on Debian, install qsopt-ex and time")
+    if not all(map(shutil.which, ("esolver", "time", "timeout", "prlimit"))):
+        parser.error(
+            "it needs esolver and prlimit, GNU time and timeout; on Debian, install qsopt-ex and time"
+        )
     if not arguments.only:
-        versions = ", ".join(f"{name} {version(name)}" for name in ("python-flint", "scipy", "sympy"))
+        versions = ", ".join(
+            f"{name} {version(name)}" for name in ("python-flint", "scipy", "qdldl", "sympy")
+        )
         print(
             "# Benchmark results\n\n`benchmarks/run.py` writes this page; [the method](../docs/benchmarks.md)."
         )
         print(f"Python {platform.python_version()} on {platform.machine()}, {versions}.")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.only or SECTIONS:
-            print("\n" + "\n".join(SECTIONS[name](arguments.data, Path(scratch), arguments.jobs)), flush=True)
+            lines = SECTIONS[name](arguments.data, arguments.scratch or Path(scratch))
+            print("\n" + "\n".join(lines), flush=True)
 
 
 if __name__ == "__main__":
