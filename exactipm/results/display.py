@@ -227,6 +227,8 @@ def closing(outcome: Outcome) -> str:
 
     claims = counted(len(outcome.tallies), "claim")
     if failed := having("failed"):
+        if all(tally.first["failed"].rounding for tally in outcome.tallies if tally.counts["failed"]):
+            return f"ROUNDING: {failed} of {claims} missed only by rounding, which refutes nothing."
         return f"FAILED: {failed} of {claims} failed on this run."
     if undecided := having("undecided"):
         return f"UNDECIDED: {undecided} of {claims} could not be decided, so this is no pass."

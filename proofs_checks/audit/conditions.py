@@ -97,7 +97,7 @@ class Condition:
     def __str__(self) -> str:
         left, right = show(self._left), show(self._right)
         text = f"{left} {self.relation} {right}"
-        if left == right and self.known is False:
+        if left == right and self.known is False and self.room:
             with exclusive():
                 text += f" (the sides differ by {show(self._left - self._right)})"
         return f"{self.what}: {text}" if self.what else text

@@ -166,6 +166,9 @@ def test_a_failure_that_only_rounding_causes_is_said_to_be_that():
 
     result = exactipm.audit(LP, method=made(short), claims=[exact, false], max_iterations=6)
     assert ["ONLY ROUNDING" in failure for failure in result.failures] == [True, False]
+    assert str(result).splitlines()[-1].startswith("FAILED")
+    result = exactipm.audit(LP, method=made(short), claims=[exact], max_iterations=6)
+    assert str(result).splitlines()[-1].startswith("ROUNDING") and not result.ok
 
 
 @pytest.mark.parametrize(
