@@ -194,9 +194,9 @@ def test_the_local_lemmas_apply_before_phase_two(arithmetic):
 @pytest.mark.parametrize("name", ["lp", "entropy"])
 @pytest.mark.parametrize("into_phase_two", [0, 3])
 def test_no_order_is_shown_before_the_long_steps_of_phase_two(name, into_phase_two):
-    steps = exactipm.iterate(PROBLEMS[name], method="g-pdpr")
+    steps = exactipm.iterate(PROBLEMS[name], method="g-pdpr", gap="2^-64")
     iterations = next(k for k, step in enumerate(steps) if step.choices["phase"] == 2) + into_phase_two
-    result = exactipm.audit(PROBLEMS[name], method="g-pdpr", max_iterations=iterations)
+    result = exactipm.audit(PROBLEMS[name], method="g-pdpr", gap="2^-64", max_iterations=iterations)
     measured = result.measured["mw.theorem5.4"]
     assert (result.order, measured["order"], measured["ask_for"]) == (None, None, "--gap 2^-200")
     assert measured["phase_two_steps"] == into_phase_two

@@ -181,7 +181,7 @@ def theorem4_5(step: StepView) -> Iterator[Condition]:
     shortest, longest = share * (1 - E), share * (1 + E)  # (88)
     linear, superlinear = fmpq(41, 48) * g, fmpq(31, 9) * tau * g ** (1 + nu)
     reached = _products(step, shortest).sum()
-    yield at_most(longest, 1 - E, "the longest α against (85)")
+    yield at_least(1 - longest, E, "1 − α against (85), at the longest α")
     yield below(reached, linear, "g(α) against (93), at the shortest α")
     yield at_most(reached, superlinear, "g(α) against (89), at the shortest α")
     _require(*(below(_gap_bound(step, a), minimum(linear, superlinear)) for a in (shortest, longest)))
