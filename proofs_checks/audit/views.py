@@ -59,6 +59,10 @@ class View:
         return self._run.system.is_skew
 
     @property
+    def is_monotone(self) -> bool:
+        return self._run.system.monotone
+
+    @property
     def tolerance(self) -> Number:
         """2^−guard_bits."""
         return Number(self._run.tolerance)
