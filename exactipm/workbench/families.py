@@ -19,7 +19,7 @@ from exactipm.planting import (
     program,
     program_through,
 )
-from proofs_checks.answers.problem import Problem, Start
+from proofs_checks.answers.problem import Complementarity, Problem, Start
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.numbers import ONE, ZERO
@@ -203,6 +203,13 @@ def _sparse_lp(m: int, bits: int, draw: Draw) -> Problem:
     return program([source.positive() for _ in range(n)], A, [source.positive() for _ in range(m)], None)
 
 
+def _csizmadia(n: int, bits: int, draw: Draw) -> Problem:
+    """M has 1 on the diagonal and −1 below it. It is a P-matrix, so x = 0 is the only solution, and from n = 4 on
+    it is not monotone. The start x = s = e is central."""
+    M = Matrix.of((dict.fromkeys(range(i), -1) | {i: 1} for i in range(n)), n)
+    return Complementarity.lcp(M, numbers(range(n)), Start((ONE,) * n))
+
+
 FAMILIES: dict[str, Family] = {
     "klee-minty": Family(
         "the Klee–Minty cube in SIZE dimensions", range(1, 501), 1, _klee_minty, lambda n: n**3
@@ -255,6 +262,13 @@ FAMILIES: dict[str, Family] = {
         4,
         _random_lcp,
         lambda n: 16 * n * n,
+    ),
+    "csizmadia": Family(
+        "Csizmadia's LCP of SIZE pairs, with a start; it is P*(κ) only for a κ that is exponential in SIZE",
+        range(1, 501),
+        None,
+        _csizmadia,
+        lambda n: n * n,
     ),
     "degenerate-lp": Family(
         "an LP of SIZE variables, with a start, whose solutions form a polygon with no affine symmetry",
