@@ -15,7 +15,16 @@ from proofs_checks.audit.statement import Claim
 from proofs_checks.audit.trace import REPORTED
 from proofs_checks.exact.errors import InputError
 from proofs_checks.exact.numbers import excerpt
-from proofs_checks.literature import homogeneous, mehrotra
+from proofs_checks.literature import (
+    ai_zhang,
+    arc_search,
+    darvay,
+    homogeneous,
+    kernel,
+    mehrotra,
+    roos,
+    safeguarded_mehrotra,
+)
 from proofs_checks.reports import frame, textbook
 from proofs_checks.reports.jptz import lemmas as jptz
 from proofs_checks.reports.mw import assumption as mw_assumption
@@ -35,7 +44,7 @@ _REPORTS = (
     *(ytz, zhang_tapia, zt, jptz, tzy, tzy_limits, textbook, frame),
     *(mw, mw_assumption, mw_solution, mw_local, mw_limits),
 )
-_LITERATURE = (mehrotra, homogeneous)
+_LITERATURE = (roos, darvay, ai_zhang, kernel, safeguarded_mehrotra, arc_search, mehrotra, homogeneous)
 _MODULES = (core, *_REPORTS, *_LITERATURE)
 
 
