@@ -13,14 +13,14 @@ from exactipm.cli.generate import add_family
 from exactipm.formats.files import check_outputs
 from exactipm.loading import load
 from exactipm.solver.budget import LimitReached
-from exactipm.solver.options import whole_number
 from exactipm.workbench.sweep import summary
 from exactipm.workbench.sweep.cluster import connect, run_on_cluster
 from exactipm.workbench.sweep.fit import fits
-from exactipm.workbench.sweep.local import cores, run_locally
+from exactipm.workbench.sweep.measure import measure
 from exactipm.workbench.sweep.plan import MOST_CASES, TO_L, Case, plan
 from exactipm.workbench.sweep.rows import exit_status
 from exactipm.workbench.sweep.table import Table
+from exactipm.workbench.workers import in_workers, job_count
 from proofs_checks.catalogue import METHODS
 from proofs_checks.console import supervisor
 from proofs_checks.exact.errors import InputError
@@ -72,9 +72,7 @@ def _cases(arguments: argparse.Namespace) -> list[Case]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    jobs = cores() if arguments.jobs is None else whole_number("--jobs", arguments.jobs)
-    if jobs < 1:
-        raise InputError("--jobs must be at least 1")
+    jobs = job_count(arguments.jobs)
     cases = _cases(arguments)
     with ExitStack() as stack:
         client = (
@@ -88,7 +86,10 @@ def run(arguments: argparse.Namespace) -> int:
         if kept := len(cases) - len(left):
             print(f"{arguments.out} already has {kept} of the {len(cases)} rows", file=sys.stderr)
         supervisor.last_words(message=f"{supervisor.REASON}\nthe same command resumes the sweep\n")
-        finished = run_locally(left, jobs) if client is None else run_on_cluster(left, client)
+        if client is None:
+            finished = in_workers(measure, left, min(jobs, len(left)), lambda case: case.key)
+        else:
+            finished = run_on_cluster(left, client)
         try:
             for count, row in enumerate(stack.enter_context(closing(finished)), kept + 1):
                 table.add(row)

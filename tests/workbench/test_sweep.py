@@ -14,9 +14,10 @@ from support import ROOT
 
 import exactipm
 from exactipm.cli import main
+from exactipm.cli import sweep as command_line
 from exactipm.solver import budget
 from exactipm.workbench.families import generate
-from exactipm.workbench.sweep import cluster, local, plan
+from exactipm.workbench.sweep import cluster, plan
 from exactipm.workbench.sweep.fit import fits
 from exactipm.workbench.sweep.rows import Row
 from exactipm.workbench.sweep.table import Table
@@ -60,8 +61,8 @@ def path(tmp_path):
 @pytest.fixture
 def runs(monkeypatch):
     """The cases that are run in this process."""
-    seen, measure = [], local.measure
-    monkeypatch.setattr(local, "measure", lambda case: seen.append(case) or measure(case))
+    seen, measure = [], command_line.measure
+    monkeypatch.setattr(command_line, "measure", lambda case: seen.append(case) or measure(case))
     return seen
 
 
