@@ -67,6 +67,11 @@ _NEEDS: dict[str, Callable[[Method], Any]] = {
 }
 
 
+def suits(claim: Claim, method: Method) -> bool:
+    """False for a core claim about something that the method does not have."""
+    return bool(_NEEDS.get(claim.id, bool)(method))
+
+
 def find_claim(id: str) -> Claim:
     if id not in CATALOGUE:
         near = difflib.get_close_matches(id, CATALOGUE, n=1)
@@ -100,7 +105,7 @@ def claims_for(run: Run, extra: Iterable[Claim] = ()) -> list[Claim]:
     chosen = {
         claim.id: claim
         for claim in CATALOGUE.values()
-        if claim.default and is_about(claim, run) and _NEEDS.get(claim.id, bool)(run.method)
+        if claim.default and is_about(claim, run) and suits(claim, run.method)
     }
     for claim in extra:
         if CATALOGUE.get(claim.id, claim) is not claim or chosen.setdefault(claim.id, claim) is not claim:
