@@ -5,7 +5,19 @@ r = τμe − xs has the positive part r⁺ and the negative part r⁻, and the 
 
 from typing import Any
 
-from proofs_checks import Hypothesis, Parameter, above, at_most, claim, maximum, method, minimum, ratio, sqrt
+from proofs_checks import (
+    Hypothesis,
+    Parameter,
+    above,
+    at_least,
+    at_most,
+    claim,
+    maximum,
+    method,
+    minimum,
+    ratio,
+    sqrt,
+)
 
 
 def r(z: Any) -> Any:
@@ -62,4 +74,4 @@ def neighbourhood(step: Any) -> Any:
 @claim("ai-zhang.decrease", source=ai_zhang.source, methods=ai_zhang, hypotheses=INSIDE)
 def decrease(step: Any) -> Any:
     """μ₊ ≤ (1 − α₁/10)μ."""
-    return at_most(rate(step), 1 - step.mu_new / step.mu, "α₁/10 against the share by which μ falls")
+    return at_least(1 - step.mu_new / step.mu, rate(step), "the share by which μ falls")
