@@ -157,6 +157,8 @@ class LinearRoute:
         if not (run.history and run.has_reached_gap) or awaits_phase_two(run):
             return False
         due = run.is_below_threshold
+        if not due and self._guesser.is_falling_fast:
+            return False
         if (due or run.settings.stop == "early") and (face := self._guesser.guess(anyway=due)) is not None:
             if not due and _is_dead_end(run, face):
                 return True

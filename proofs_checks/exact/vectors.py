@@ -14,7 +14,7 @@ from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.matrix import Matrix, over_one_denominator
 
 Integer: TypeAlias = int | fmpz
-_LONG = 1500  # bits; Python's own integers are faster below this length, and FLINT's above it
+_LONG = 500  # bits; Python's own integers are faster below this length, and FLINT's above it
 
 
 def _factor(value: Integer, beside: Sequence[Integer]) -> Integer:

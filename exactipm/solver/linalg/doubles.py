@@ -46,7 +46,7 @@ def dyadic(terms: list[Values], exponent: int) -> Vector:
         left -= np.ldexp(limb, place - exponent)
         lows = limb.astype(np.int64).sum(axis=0).tolist()
         tops = [(top << _LIMB) + low for top, low in zip(tops, lows)] if tops else lows
-    return Vector(tops, fmpz(1) << exponent)
+    return Vector(tops, fmpz(1) << exponent).compact()
 
 
 @contextmanager

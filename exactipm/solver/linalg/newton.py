@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,8 @@ from proofs_checks.audit.system import System
 from proofs_checks.exact.numbers import power_of_two
 from proofs_checks.exact.vectors import Vector
 
+_SMALL = 100
+
 
 class NewtonSolver:
     """Solves at one point after another. Doubles serve until they stop gaining, then longer numbers do."""
@@ -22,6 +25,7 @@ class NewtonSolver:
     def __init__(self, system: System, clock: Clock) -> None:
         self.system, self._clock = system, clock
         self._long: Any = None  # the latest factorization in long numbers
+        self._spreads = 1  # until one such factorization has needed a correction
         self._independent, n = system, system.n
         if system.free:  # the multiplier of a dependent row does not move
             self._basis = Basis(system.M.select(range(n, n + system.free), range(n)), clock)
@@ -47,8 +51,12 @@ class NewtonSolver:
             if not fresh and not any(direction.residual.num):
                 return direction
             return self._with(direction, exact_solve(self._independent, point, self._right(direction, True)))
+        # On a small system, long numbers cost less than a few rounds in doubles.
+        patience, rounds = 3 + bits // 40 if point.n <= _SMALL else math.inf, 0
         while fresh or direction.error > power_of_two(-bits):
             self._clock.check()
+            if (rounds := rounds + 1) > patience and not self.doubles.is_exhausted:
+                self.doubles.give_up()
             if (better := self._improved(direction, bits, fresh)) is not None:
                 direction, fresh = better, False
             elif self.doubles.is_exhausted:
@@ -80,7 +88,9 @@ class NewtonSolver:
         if self._long is None or self._long.point is not point:
             from exactipm.solver.linalg.precise import precision_for
 
-            self._factor(point, precision_for(point, bits) * (2 if self.system.free else 1))
+            self._factor(point, precision_for(self._independent, point, bits, self._spreads))
+        elif not fresh:
+            self._spreads = 2
         return self._long.solve(self._right(direction, fresh), bits)  # type: ignore[no-any-return]
 
     def _right(self, direction: Direction, fresh: bool) -> Vector:

@@ -25,10 +25,10 @@ from proofs_checks.exact.vectors import Vector
 _DENSE_SHARE = 5  # the rest is solved densely once its sparsest row is a fifth full
 
 
-def precision_for(point: Point, bits: int) -> int:
-    """Elimination can cancel about twice the spread of the iterate's entries."""
-    spread = floor_log2(max(point.x.max(), point.s.max()) / point.least)
-    return -(-(bits + 2 * spread + 32) // 64) * 64
+def precision_for(system: System, point: Point, bits: int, spreads: int) -> int:
+    """A direction is as long as the spread of the iterate's entries, and elimination can cancel as much again."""
+    spread = floor_log2(max(point.x.max(), point.s.max()) * _structure(system)[2] / point.least)
+    return -(-(bits + spreads * spread + 32) // 64) * (128 if system.free else 64)
 
 
 def _midpoints(values: Values) -> Values:
@@ -129,4 +129,6 @@ class LongFactorization:
             if not all(v.mid().is_finite() for v in z):
                 return None
         shifted = ((int(m), e + exponent) for m, e in (v.mid().man_exp() for v in z))
-        return Vector((m << int(e) if e >= 0 else m >> int(-e) for m, e in shifted), fmpz(1) << exponent)
+        return Vector(
+            (m << int(e) if e >= 0 else m >> int(-e) for m, e in shifted), fmpz(1) << exponent
+        ).compact()

@@ -38,7 +38,8 @@ def _equilibrate(form: Conditions) -> list[int]:
 
 
 def _typical(sizes: Sequence[int]) -> int:
-    return (2 * sum(sizes) // len(sizes) + max(sizes)) // 3 if sizes else 0
+    """Not far below the largest, since τ has to fall by the difference before anything else happens."""
+    return max((2 * sum(sizes) // len(sizes) + max(sizes)) // 3, max(sizes) - 24) if sizes else 0
 
 
 def _balance(form: Conditions, scale: list[int]) -> list[int]:

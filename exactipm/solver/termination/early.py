@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
@@ -15,6 +15,7 @@ from proofs_checks.exact.numbers import ONE, ZERO, shortened
 from proofs_checks.exact.vectors import Vector
 
 _SMALL = 400  # up to this many pairs, it is worth a few more solves to get shorter fractions
+_EXCHANGES = 8
 
 
 def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, clock: Clock) -> Point | None:
@@ -22,12 +23,33 @@ def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, cloc
 
     Where the face leaves a choice, variables keep their values in u, to at most so many bits.
     """
+    for values in _solutions(
+        system, u, face, sorted({bits, *((4, 16) if system.n <= _SMALL else ())}), clock
+    ):
+        if (point := _checked(system, values, strict=system.is_skew)) is not None:
+            return point
+    # A pair whose one member is tiny but not 0 looks for long as if both vanished. The signs tell which it is.
+    basic = face.basic
+    for _ in range(_EXCHANGES if face.both_zero and system.n <= _SMALL else 0):
+        if (values := next(_solutions(system, u, Face(basic), [bits], clock), None)) is None:
+            break
+        image = system.operator(values) + system.q
+        if not (wrong := {i for i in face.both_zero if min(values.num[i], image.num[i]) < 0}):
+            return _checked(system, values, strict=True)
+        basic ^= wrong
+    return None
+
+
+def _solutions(
+    system: System, u: Sequence[fmpq], face: Face, lengths: list[int], clock: Clock
+) -> Iterator[Vector]:
+    """Those of the face's equations, whatever their signs."""
     tau, free = system.homogenizer, frozenset(range(system.n, len(u)))
     unknown, equations, known = face.basic | free, face.basic | face.both_zero | free, {}
     if tau is not None:
         # The equations are homogeneous, so τ = 1 if it is positive. Its own row then follows from the others.
         if (system.is_embedded and system.n - 1 in unknown) or not unknown:
-            return None
+            return
         if tau in unknown:
             u, known = [v / u[tau] for v in u], {tau: ONE}
             unknown, equations = unknown - {tau}, equations - {tau}
@@ -40,17 +62,14 @@ def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, cloc
         {j: log2(abs(u[j]) + 1) + 8 if j in free else log2(u[j]) for j in unknown},
         clock,
     )
-    for length in sorted({bits, *((4, 16) if system.n <= _SMALL else ())}):
-        values = problem.solve({j: u[j] and shortened(u[j], length) for j in unknown})
-        if values is None:
-            return None
+    for length in lengths:
+        if (values := problem.solve({j: u[j] and shortened(u[j], length) for j in unknown})) is None:
+            return
         values |= known
-        if (point := _checked(system, Vector.of(values.get(j, ZERO) for j in range(len(u))))) is not None:
-            return point
-    return None
+        yield Vector.of(values.get(j, ZERO) for j in range(len(u)))
 
 
-def _checked(system: System, u: Vector) -> Point | None:
+def _checked(system: System, u: Vector, *, strict: bool) -> Point | None:
     u, y = u.part(slice(system.n)), u.part(slice(system.n, None))
     if u.min() < 0:
         return None
@@ -62,6 +81,6 @@ def _checked(system: System, u: Vector) -> Point | None:
     v, rest = v.part(slice(system.n)), v.num[system.n :]
     if any(rest) or v.min() < 0 or any(a and b for a, b in zip(u.num, v.num)):
         return None
-    if system.is_skew and not all(a or b for a, b in zip(u.num, v.num)):
+    if strict and not all(a or b for a, b in zip(u.num, v.num)):
         return None
     return Point(*system.swap(u, v), y if system.free else None)

@@ -12,6 +12,7 @@ from proofs_checks.audit.system import System
 from proofs_checks.exact.vectors import Vector
 
 _BASELINE = 6  # bits by which the gap falls between the two iterates that are compared
+_SMALL, _DEEP = 100, 48
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ class Guesser:
         self._seen.append((depth, point))
         while len(self._seen) > 2 and depth - self._seen[1][0] >= _BASELINE:
             del self._seen[0]
+
+    @property
+    def is_falling_fast(self) -> bool:
+        """On a small problem a few more such iterations cost nothing, and show how the method ends."""
+        depth, before = self._seen[-1][0], self._seen[-2:][0][0]
+        return self._system.n <= _SMALL and depth < _DEEP and depth - before >= _BASELINE
 
     def guess(self, *, anyway: bool = False) -> Face | None:
         (then, earlier), (depth, point) = self._seen[0], self._seen[-1]
