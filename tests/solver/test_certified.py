@@ -4,26 +4,31 @@ from contextlib import nullcontext, suppress
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import exactipm
 from exactipm import strategies
 from exactipm.solver import engine
 from exactipm.solver.budget import Clock
 from exactipm.solver.driver import Job
+from exactipm.solver.linalg.doubles import dyadic, long_doubles
 from exactipm.solver.linalg.newton import NewtonSolver
 from exactipm.solver.linalg.precise import LongFactorization
+from exactipm.solver.linalg.refinement import Refinement
 from exactipm.solver.options import Options
 from proofs_checks import verify
 from proofs_checks.audit.number import bare
 from proofs_checks.audit.record import Direction
 from proofs_checks.catalogue import CATALOGUE
+from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.precision import Rung
 from proofs_checks.exact.scalars import Undecided
-from proofs_checks.exact.vectors import Vector
+from proofs_checks.exact.vectors import Operator, Vector
 
 PROBLEMS = strategies.lps(general=True) | strategies.qps(general=True) | strategies.lcps(start=True)
 METHODS = st.sampled_from(["predictor-corrector", "zhang-tapia"])
@@ -108,3 +113,51 @@ def test_entries_that_never_move_need_no_exact_direction(monkeypatch, method):
     }
     result = exactipm.audit(with_empty_row_and_column, method=method, arithmetic="certified")
     assert result.ok and result.objective == Fraction(-11, 2)
+
+
+@pytest.mark.parametrize(("bits", "arithmetic"), [(4, "exact"), (200, "certified")])
+def test_auto_looks_at_the_length_of_the_data(bits, arithmetic):
+    result = exactipm.audit(exactipm.generate("random-qp", 10, bits=bits))
+    assert result.ok and result.arithmetic == arithmetic and result.iterations < 100
+    assert result.partition is not None
+
+
+def test_one_exact_residual_confirms_a_direction(monkeypatch):
+    if np.finfo(np.longdouble).nmant < 63:
+        pytest.skip("a long double is only a double here")
+    job, rounds = Job(exactipm.generate("transportation", 20), Options(max_iterations=8), []), []
+    improved = NewtonSolver._improved
+    monkeypatch.setattr(NewtonSolver, "_improved", lambda *given: rounds.append(1) or improved(*given))
+    assert len(list(job)) == len(rounds) == 16
+
+
+@given(st.lists(st.integers(-(2**300), 2**300), min_size=1, max_size=6), st.integers(1, 2**200))
+def test_long_doubles_and_back(tops, den):
+    values = long_doubles(vector := Vector(tops, den))
+    head = values.astype(float)
+    back = dyadic([head, (values - head).astype(float)], 400)
+    assert all(
+        abs(a - b) <= abs(a) * fmpq(*(4 * np.finfo(np.longdouble).eps).as_integer_ratio())
+        for a, b in zip(vector, back)
+    )
+
+
+@given(
+    st.lists(st.lists(st.integers(-2, 2), min_size=5, max_size=5), min_size=5, max_size=5),
+    st.permutations(range(5)),
+)
+def test_a_product_is_right_whatever_the_twins(rows, order):
+    M, x = Matrix.dense(rows, 5), [fmpq(3**k, 7) for k in range(5)]
+    assert list(Operator(M, [tuple(order[:2]), tuple(order[2:4])])(Vector.of(x))) == M.times(x)
+
+
+def test_blas_has_one_thread_and_then_the_callers_again(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen, solve = set(), Refinement.solve
+    monkeypatch.setattr(Refinement, "solve", lambda *given: seen.update(threads()) or solve(*given))
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        exactipm.audit("example:bakery", arithmetic="certified", max_iterations=1)
+        assert seen == {1} and threads() == before

@@ -20,6 +20,7 @@ _WINDOW = 100  # iterations over which a stall is judged
 _PATIENCE = 20  # iterations without halving, after which it is worth asking whether there is a solution
 _CRAWL = fmpq(1, 64)  # at so little in a window, the default limit would be reached with nothing gained
 _STALL = power_of_two(-24)
+_GROWN, _DIVERGED = power_of_two(24), power_of_two(256)  # g/g₀ at which to ask the same, and to stop anyway
 _WAIT = power_of_two(-160)
 
 
@@ -53,6 +54,8 @@ class Progress:
         if bound is not None and run.iterations > bound and run.point.g > power_of_two(-run.system.size.L):
             raise NoStep(f"its bound of {bound} iterations has passed, at a gap of {decimal(run.point.g)}")
         left = max(run.point.g / run.start.g, *map(abs, run.point.nu))
+        if bound is None and (left > _DIVERGED or (left > _GROWN and has_no_solution())):
+            raise NoStep(f"it diverges: the gap or a residual is {decimal(left, 2)} times the first one")
         best.append(min(left, best[-1]) if best else left)
         if (
             bound is None
