@@ -6,6 +6,7 @@ import pytest
 from flint import fmpq, fmpq_mat
 from scipy.optimize import linprog
 
+from exactipm import audit
 from exactipm.planting import describe
 from exactipm.workbench.families import FAMILIES, generate
 from proofs_checks.exact.errors import InputError
@@ -175,3 +176,9 @@ def test_draws_are_the_same_everywhere():
 def test_bad_arguments(family, size, options, message):
     with pytest.raises(InputError, match=message):
         generate(family, size, **options)
+
+
+def test_long_and_winding_takes_more_iterations_at_each_size():
+    results = [audit(generate("long-and-winding", size)) for size in (2, 3, 4)]
+    assert all(result.ok and result.objective == 0 for result in results)
+    assert results[0].iterations < results[1].iterations < results[2].iterations

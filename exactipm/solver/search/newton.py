@@ -93,12 +93,16 @@ class Newton:
         self._floors = np.geomspace(least, max(least, highest), count + 1)
         self._window = min(self._window, count)
 
-    def _solver(self) -> Solve:
+    def _guess(self, r: Values) -> Values:
+        """The solution by the current window's factorization."""
         if self._window not in self._solvers:
             self._clock.check()
             floor = self._floors[self._window] * self.method.first
             self._solvers[self._window] = self.method.factor(np.maximum(self._theta, floor))
-        return self._solvers[self._window]
+        du = self._solvers[self._window](r)
+        if not np.isfinite(du).all():  # compiled code raises nothing
+            raise FloatingPointError("the factorization broke down")
+        return du
 
     def _times(self, du: Values) -> Values:
         return self._conditions.K @ du + self._theta * du
@@ -120,7 +124,7 @@ class Newton:
         size = left = np.linalg.norm(w * residual)
         V, Z, H = [w * residual / size], [], np.zeros((_KRYLOV + 1, _KRYLOV))
         for k in range(_KRYLOV):
-            Z.append(self._solver()(V[k] / w))
+            Z.append(self._guess(V[k] / w))
             v = w * self._times(Z[k])
             for i in (*range(k + 1), *range(k + 1)):
                 H[i, k] += (part := V[i] @ v)
@@ -136,7 +140,7 @@ class Newton:
 
     def solve(self, r: Values, long: bool, slack: float = 1.0) -> Change:
         """du, with an error of at most `slack` tolerances if that can be had."""
-        (du, image), w = self._plus(None, self._solver()(r), long), self._weights
+        (du, image), w = self._plus(None, self._guess(r), long), self._weights
         residual = r - image
         errors, stalled = np.abs(w * residual), set[int]()
         for _ in range(_CYCLES):
