@@ -62,7 +62,7 @@ def test_a_real_run_reports_the_change(id, change, problem, options, monkeypatch
 
 def test_a_hunt_refutes_an_overstated_step_bound(monkeypatch):
     mutate(monkeypatch, *FOURFOLD)
-    assert hunt(CATALOGUE["zt.lemma3.4"], examples=20).outcome == "failed"
+    assert hunt(CATALOGUE["zt.lemma3.4"], examples=20).counts["failed"]
 
 
 def test_a_step_that_is_the_bound_of_lemma_2_shows_as_a_tie():

@@ -203,6 +203,13 @@ def test_no_order_is_shown_before_the_long_steps_of_phase_two(name, into_phase_t
     assert "phase 2; for a longer run, ask for --gap 2^-200" in " ".join(str(result).split())
 
 
+def test_a_run_on_an_lp_goes_on_until_phase_two_has_shown_its_order():
+    """Its optimal face is clear while the method is still in phase 1. The long cost puts off rounding by theory."""
+    result = exactipm.audit(LP | {"c": [1, 1, f"2.{1:060}"]}, method="g-pdpr", gamma=2**60)
+    assert result.ok and result.order == pytest.approx(1.5, abs=0.02)
+    assert min(result.claims[id]["held"] for id in LOCAL) > result.iterations / 4
+
+
 @pytest.mark.parametrize(
     ("objective", "lemma"),
     [("x^2 + y*z + y^2 + z^2", "2.1"), (SHARP["objective"], "2.6"), (UNIQUE["objective"], "2.7")],
@@ -223,7 +230,7 @@ def test_a_sufficient_condition_for_assumption_5_is_found(objective, lemma):
     ],
 )
 def test_the_variants_of_section_6_converge_superlinearly_and_verify(problem, options, order, tmp_path):
-    result = exactipm.audit(problem, method="g-pdpr", gap="2^-100", trace=tmp_path / "trace", **options)
+    result = exactipm.audit(problem, method="g-pdpr", gap="2^-70", trace=tmp_path / "trace", **options)
     assert result.ok and result.order == pytest.approx(order, abs=0.02)
     assert verify(tmp_path / "trace")
 

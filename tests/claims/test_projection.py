@@ -4,6 +4,8 @@ import pytest
 from claims.doctoring import LP, ROWS, lp, mutate, next_step, on_step, setup
 from flint import fmpq_mat
 
+import exactipm
+from exactipm.solver.reductions import recipes
 from proofs_checks.audit.number import bare
 from proofs_checks.exact.precision import Rung, on
 from proofs_checks.reports.tzy import projection
@@ -41,6 +43,12 @@ def test_the_balls_hold_the_exact_diagonal_of_the_projection(problem):
 def test_the_lemmas_hold_near_the_solution(problem, arithmetic):
     run, step = late_step(problem, arithmetic)
     assert {on_step(id, run, step).outcome for id in ("tzy.lemma3.1", "tzy.lemma3.4")} == {"held"}
+
+
+def test_they_hold_where_the_system_keeps_y(monkeypatch):
+    monkeypatch.setattr(recipes, "_DENSE", 0)
+    result = exactipm.audit(TIED, method="tapia-zhang-ye", rho=1)
+    assert result.ok and {result.claims[f"tzy.lemma3.{k}"]["held"] for k in (1, 3, 4)} == {result.iterations}
 
 
 @pytest.mark.parametrize("id", ["tzy.lemma3.1", "tzy.lemma3.4"])

@@ -45,7 +45,8 @@ def stored_short_of_the_step(step):
 
 
 def stored_with_a_hair_more_gap(step):
-    return replace(step, after=redone(step, step.alpha - HAIR).after)
+    """A certified direction's residual moves the gap too, by less than its error times g."""
+    return replace(step, after=redone(step, step.alpha - HAIR - step.direction.error).after)
 
 
 def called_centering(step):

@@ -56,13 +56,18 @@ def test_a_parameter_outside_its_range_is_refused(problem, options, message):
         {"method": PC, "beta": "49/100"},
         {"method": PC, "guard_bits": 8},
         {"method": ZT, "gamma": "1/2", "Gamma": 2, "sigma_bar": "99/100", "guard_bits": 8},
-        {"method": ZT, "Gamma": 4, "rho_u": "1/128"},
         {"method": ZT, "variant": "jptz", "sigma_bar": "0.99999"},
     ],
     ids=label,
 )
 def test_the_ends_of_the_ranges_work(options):
     assert audited(LP, **options).objective == exactipm.solve(LP).objective
+
+
+def test_the_least_rho_u_keeps_every_claim():
+    """Its steps are so short that a whole run is slow."""
+    result = exactipm.audit(LP, method=ZT, Gamma=4, rho_u="1/128", max_iterations=20)
+    assert (result.iterations, result.failures, result.undecided) == (20, [], [])
 
 
 def test_the_default_band_is_widened_to_fit_the_start():

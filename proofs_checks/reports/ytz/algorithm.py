@@ -26,7 +26,7 @@ from proofs_checks.exact.memo import once
 from proofs_checks.reports.common import in_ball
 
 PREDICTOR = "predictor"
-QUARTER = fmpq(1, 4)
+HALF, QUARTER = fmpq(1, 2), fmpq(1, 4)
 
 
 @once
@@ -87,7 +87,7 @@ def _keeps(step: StepView) -> Iterator[Condition]:
     "predictor-corrector",
     kinds=(PREDICTOR, CORRECTOR),
     parameters={
-        "beta": Parameter(QUARTER, "0 < β < 1/2", between=(0, 2 * QUARTER)),
+        "beta": Parameter(QUARTER, "0 < β < 1/2", between=(0, HALF)),
         "step": Parameter(
             "largest",
             "β ≥ 1/4 for step=mty, since for a smaller β that step can leave N(2β)",
@@ -116,6 +116,8 @@ def predictor_corrector(z: Planner) -> Move:
         theta = theta_of(largest_w(d))
     elif rule == "bound":  # §4
         theta = theta_of(delta(d) / beta)
-    elif bare(theta := mty_theta(delta(d)) if delta_squared(d) > 0 else Number(fmpq(1))) == 2 * QUARTER:
+    elif not delta_squared(d) > 0:  # a full step solves the problem
+        theta = Number(fmpq(1))
+    elif bare(theta := mty_theta(delta(d))) == HALF:  # which needs no rounding
         return z.move(d, theta)
     return z.move(d, z.along(d, theta))

@@ -1,4 +1,7 @@
-"""The lemmas and theorems. The report writes y for s, and s for π = ΔXΔs."""
+"""The lemmas and theorems. The report writes y for s, and s for π = ΔXΔs.
+
+The statements that Ji et al. repeat are written out in `shared`, under the same numbers.
+"""
 
 from __future__ import annotations
 
