@@ -24,10 +24,13 @@ _GROWN, _DIVERGED = power_of_two(24), power_of_two(256)  # g/g₀ at which to as
 _WAIT = power_of_two(-160)
 
 
-def awaits_phase_two(run: Run) -> bool:
+def awaits_phase_two(run: Run, limit: int | None = None) -> bool:
     """Whether early rounding should wait. Monteiro and Wright's local lemmas and their order are about the end of
-    phase 2, which on an LP is sure to come, but later than the optimal face is clear."""
+    phase 2, which on an LP is sure to come, but later than the optimal face is clear. The wait does not
+    cost a run its answer at a `limit` on the iterations, nor at the budget of pure arithmetic."""
     if not (run.system.is_skew and has_phases(run)) or run.is_below_threshold:
+        return False
+    if run.settings.arithmetic == "pure" or (limit is not None and run.iterations >= limit):
         return False
     return bool(run.point.g > run.first_gap * _WAIT) and "ask_for" in convergence(run.view(Rung(64)))
 
