@@ -45,7 +45,10 @@ def near(z: Any) -> Any:
 
 
 def fits_kappa(z: Any, d: Any) -> bool:
-    return z.is_monotone or d.dx_ds + (K(z) - 1) * maximum(d.pi, 0).sum() >= 0
+    """For the least κ this can be a tie, so it has the room that leaves ‖w‖² ≤ Kp²(1 + 2^−guard_bits/4)."""
+    if z.is_monotone:
+        return True
+    return d.dx_ds + (K(z) - 1) * maximum(d.pi, 0).sum() >= -z.tolerance * (d.rhs**2 / z.f).sum() / 16
 
 
 @method(

@@ -112,6 +112,14 @@ def test_darvay_solves_csizmadia_s_problem_only_with_a_kappa_that_fits():
     assert "M is not P*(κ) for κ = 0" in exactipm.audit(generate("csizmadia", 6), method="darvay").reason
 
 
+def test_darvay_takes_the_least_kappa_where_every_direction_attains_it():
+    problem = {"kind": "lcp", "M": [[0, 3], [-1, 0]], "q": [-2, 2], "start": {"x": [1, 1]}}
+    result = exactipm.audit(problem, method="darvay", kappa="1/2")
+    result.raise_for_claims()
+    assert result.x == [2, Fraction(2, 3)]
+    assert "raise kappa" in exactipm.audit(problem, method="darvay", kappa="49/100").reason
+
+
 @pytest.mark.parametrize("M", [0, 1])
 def test_darvay_s_claims_are_decided_where_they_are_sharp(M):
     problem = {"kind": "lcp", "M": [[M]], "q": [1 - M], "start": {"x": [1]}}
