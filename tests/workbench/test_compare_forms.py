@@ -134,6 +134,24 @@ def test_a_flipped_y_is_recognized_and_hides_no_bug():
     assert "the sign of y is flipped" in str(comparison)
 
 
+def test_y_may_list_the_inequalities_first_as_scipy_does():
+    rows, sides = np.array([[1.0, 2, 1], [-1, 1, -2], [3, 1, 1]]), np.array([9.0, -1, 6])
+    standard = {
+        "c": np.r_[1.0, 2, 3, 0, 0],
+        "Q": np.zeros((5, 5)),
+        "A_eq": np.c_[rows, np.eye(3, 2)],
+        "b_eq": sides,
+    }
+    log = solver.run(standard, (np.arange(1.0, 6), np.ones(5), np.zeros(3)), steps=2)
+    stated = {
+        "c": [1, 2, 3],
+        "A": [rows[2], rows[0], -rows[1]],
+        "row_lower": [6, None, 1],
+        "row_upper": [6, 9, None],
+    }
+    assert [step.verdict for step in compare(stated, log, distance=False).steps] == ["explained"] * 2
+
+
 def test_repeats_count_as_no_step_and_excuse_only_the_jump_after_them():
     twice = compare(PROBLEM, [i for i in RUN[:3] for _ in range(2)], distance=False)
     assert twice.log["repeated"] == [1, 3, 5]

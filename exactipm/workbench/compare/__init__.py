@@ -99,7 +99,7 @@ def _primal_only(problem: Problem, log: Log, tolerance: fmpq, distance: bool) ->
     iterates, solution = measures.primal_iterates(problem, log, distance)
     xs = [record.vectors["x"] for record in log.records]
     steps = [
-        LoggedStep(k, "inconclusive", REPEATED if old == new else "the log has no multipliers")
+        LoggedStep(k, "inconclusive", REPEATED if old == new else "the log has only x")
         for k, (old, new) in enumerate(pairwise(xs), 1)
     ]
     facts = _facts("x alone", _precision(log, (entry for x in xs for entry in x)), steps, None)

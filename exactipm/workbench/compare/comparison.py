@@ -198,7 +198,7 @@ class Comparison:
         if self.first_divergence is not None:
             return f"first divergence at iterate {self.first_divergence}: {self.reason}"
         if self.log["form"] == "x alone":
-            return "inconclusive: the log has no multipliers, so no step was judged"
+            return "inconclusive: the log has only x, so no step was judged"
         if not steps:
             return "inconclusive: a log of one iterate has no step to judge"
         if self.parting is not None and not self.parting.is_rounding:

@@ -44,6 +44,7 @@ class Reading:
     tau: Place | None = None
     kappa: Place | None = None
     is_converted: bool = False
+    negated: frozenset[int] = frozenset()  # rows that the solver has turned from ≥ to ≤
 
     def entries(self, record: Record) -> Iterator[Entry]:
         return (self._entry(record, place) for places in self.places for place in places if place)
@@ -60,7 +61,9 @@ class Reading:
         x, s, y, v = ([self._entry(record, place).value / tau for place in places] for places in self.places)
         if None in self.places[0]:
             x = [own if place else slack for own, slack, place in zip(x, e.slack(v), self.places[0])]
-        return Vectors(x, s, [self.y_sign * value for value in y], v)
+        return Vectors(
+            x, s, [-self.y_sign * u if i in self.negated else self.y_sign * u for i, u in enumerate(y)], v
+        )
 
     def errors(self, record: Record, precision: Precision) -> Vectors:
         """How far each entry may be from the solver's own."""
@@ -140,6 +143,16 @@ def _standard(problem: Problem, sizes: Mapping[str, int], where: str) -> Iterato
     if dual in sizes:
         reading = Reading(e, (_whole("x", sizes, extra), _whole(dual, sizes, extra), _whole("y", sizes), []))
         yield replace(reading, tau=("x", e.n), kappa=(dual, e.n)) if extra else reading
+
+
+def _as_scipy(p: Program, reading: Reading) -> Iterator[Reading]:
+    """The same, where y lists the inequalities first, each as ≤."""
+    order = sorted(range(p.m), key=set(p.equalities).__contains__)
+    negated = frozenset(i for i in range(p.m) if p.row_upper[i] is None)
+    if reading.places[2] and (negated or order != sorted(order)):
+        x, s, _, v = reading.places
+        y: list[Place | None] = [("y", k) for k in sorted(range(p.m), key=order.__getitem__)]
+        yield replace(reading, places=(x, s, y, v), negated=negated)
 
 
 def _orders(p: Program, is_row: bool) -> list[Slots]:
@@ -244,6 +257,8 @@ def read_as(problem: Problem, log: Log) -> Reading | None:
     error = None
     try:
         readings += _standard(problem, sizes, log.records[0].where)
+        if isinstance(problem, Program) and readings:
+            readings += _as_scipy(problem, readings[0])
     except InputError as refusal:
         if problem.kind == "convex":
             raise
