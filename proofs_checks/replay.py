@@ -167,7 +167,7 @@ class Replay:
     def _restart(self, data: Fields) -> None:
         require("system" in data, f"{data.where} starts again without a new system")
         ended = self.run
-        self._end(data, stopped=False)
+        self._end(data, stopped=(from_zeta := "zeta" in ended.parameters))
         self._begin(data)
         old, new = ended.recipe, self.run.recipe
         if isinstance(ended, ConvexRun):
@@ -181,7 +181,10 @@ class Replay:
             stuck = old.embedding == "artificial" and (
                 ended.solution is None or (ended.vertex or ended.solution).x[-1]
             )
-            require(stuck, f"{data.where} starts over, but no artificial variable stayed positive")
+            require(
+                stuck or (from_zeta and ended.solution is None),
+                f"{data.where} starts over, but no artificial variable stayed positive",
+            )
             require(
                 new.rho > old.rho and replace(new, rho=old.rho) == old, f"{data.where} changes more than ρ"
             )

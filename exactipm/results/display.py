@@ -172,7 +172,9 @@ def _findings(outcome: Outcome) -> Iterator[str]:
         yield f"{course.stopped}; the answer comes from a separate solve, not from the method"
     if course.restarts:
         convex = outcome.problem is not None and outcome.problem.kind == "convex"
-        why = "from the central path, as it had stalled" if convex else "from further out, with a larger ρ"
+        why = (
+            "from the central path, as it had stalled" if convex else "from further out, with a larger ρ or ζ"
+        )
         yield f"times that the run started over {why}: {course.restarts}"
     if approaches := sum(summary.kind == "approach" for summary in course.history):
         yield f"{approaches} approach steps, not counted, were taken where (83), (84) or (108)–(110) failed"

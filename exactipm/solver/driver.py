@@ -159,18 +159,23 @@ class Job:
             return self._found
         self._write(lambda: trace.header_line(self.run, (claim.id for claim in self.extra or ())))
         self._write(lambda: trace.start_line(self.run))
-        try:
-            while not isinstance(found := self._route.advise(self.run, self.iterations), Certificate):
-                if found is None:
+        while True:
+            try:
+                if (found := self._route.advise(self.run, self.iterations)) is None:
                     yield from self._iteration()
-                else:
-                    self._start_over(found)
-        except NoStep as stop:
-            where = f"after step {self.steps}" if self.steps else "at its start"
-            reason = f"{self.run.method.name} stopped {where}: {stop}"
-            if (found := self._route.explain(self.run)) is None:
-                raise LimitReached(reason) from None
-            self.stopped = reason
+            except NoStep as stop:
+                found = self._after(stop)
+            if isinstance(found, Certificate):
+                return found
+            if found is not None:
+                self._start_over(found)
+
+    def _after(self, stop: NoStep) -> Leg | Certificate:
+        where = f"after step {self.steps}" if self.steps else "at its start"
+        reason = f"{self.run.method.name} stopped {where}: {stop}"
+        if (found := self._route.recover(self.run, stop)) is None:
+            raise LimitReached(reason)
+        self.stopped = reason if isinstance(found, Certificate) else None
         return found
 
     def _start_over(self, leg: Leg) -> None:

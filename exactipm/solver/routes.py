@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, Protocol
 
@@ -24,6 +25,7 @@ from proofs_checks.answers.monotone import convexifier, require_monotone
 from proofs_checks.answers.problem import Complementarity, Problem, Program
 from proofs_checks.audit.embedding import Recipe, conditions, input_size
 from proofs_checks.audit.method import Method
+from proofs_checks.audit.planning import NoStep
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.run import DEAD_END, Run
 from proofs_checks.audit.standard import standard_form
@@ -33,6 +35,7 @@ from proofs_checks.exact.size import BitLength
 from proofs_checks.exact.vectors import Vector
 
 _TINY = 12  # rows and columns, up to which exact steps are done before numpy has loaded
+_MOST_RUNS = 6  # from ever larger ζ, the last some 2^250 times the first
 
 
 class Leg(NamedTuple):
@@ -51,8 +54,8 @@ class Route(Protocol):
     def advise(self, run: Run, iterations: int) -> Leg | Certificate | None:
         """Between iterations: the answer, or a run to start over with, or None to go on."""
 
-    def explain(self, run: Run) -> Certificate | None:
-        """After the method has stopped: the proof that there is no solution, if that is why."""
+    def recover(self, run: Run, stop: NoStep) -> Leg | Certificate | None:
+        """After the method has stopped: the proof that there is no solution, or a run to start over with."""
 
     def size(self) -> tuple[int, BitLength]:
         """The pairs and the bit length to report of an answer that took no run."""
@@ -130,7 +133,7 @@ class LinearRoute:
 
     def advise(self, run: Run, iterations: int) -> Leg | Certificate | None:
         if not self._rounds(run):
-            self._progress.check(iterations, lambda: self.explain(run) is not None)
+            self._progress.check(iterations, lambda: self._no_solution is not None)
             return None
         certificate = None if run.solution is None else self._answer(run, run.solution)
         # On a large problem the LPs cost more than a second run, which is usually all that is needed.
@@ -138,12 +141,16 @@ class LinearRoute:
             certificate = without_solution(self.problem, self._solve_lp)
         return certificate or self._leg(enlarged(run.recipe, self._runs))
 
-    def explain(self, run: Run) -> Certificate | None:
-        if self.method.system != "infeasible":
-            return None
-        if not hasattr(self, "_explanation"):
-            self._explanation = without_solution(self.problem, self._solve_lp)
-        return self._explanation
+    @cached_property
+    def _no_solution(self) -> Certificate | None:
+        """A method from an infeasible start cannot prove this itself."""
+        return without_solution(self.problem, self._solve_lp) if self.method.system == "infeasible" else None
+
+    def recover(self, run: Run, stop: NoStep) -> Leg | Certificate | None:
+        is_default = "zeta" in run.parameters and "zeta" not in self.options.parameters
+        if self._no_solution is None and stop.larger_zeta and is_default and self._runs < _MOST_RUNS:
+            return self._leg(enlarged(run.recipe, self._runs))
+        return self._no_solution
 
     def _rounds(self, run: Run) -> bool:
         """Try to round the latest iterate, if that is due. True ends the run."""

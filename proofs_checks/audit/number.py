@@ -150,7 +150,7 @@ class Number:
         raise TypeError("no float may decide a claim; use sqrt, log and exp of proofs_checks, not of math")
 
     def __repr__(self) -> str:
-        return str(self._value)
+        return show(self._value) if isinstance(self._value, arb) else str(self._value)
 
 
 def _counting(name: str) -> Callable[..., Any]:

@@ -27,7 +27,14 @@ LENGTH = "length"  # the names of a helper's choices are length1, length2, ...
 
 
 class NoStep(Signal):
-    """Raised by a method that cannot go on, with the reason. The run ends there."""
+    """Raised by a method that cannot go on, with the reason. The run ends there.
+
+    With `larger_zeta`, a run from the default ζe starts over further out, if the problem has a solution.
+    """
+
+    def __init__(self, reason: str = "", *, larger_zeta: bool = False) -> None:
+        super().__init__(reason)
+        self.larger_zeta = larger_zeta
 
 
 class Solve(NamedTuple):

@@ -73,7 +73,8 @@ def roos(z: Any) -> Any:
     """One full step towards μe, which removes the share θ of the residuals, and so of μ."""
     d = z.solve(target(z) - z.f, residual=z.parameters["theta"])
     if not is_bounded(z, d):
-        raise NoStep("no solution has x* ≤ x₀ and s* ≤ s₀; if there is one, it needs a larger zeta or start")
+        reason = "no solution has x* ≤ x₀ and s* ≤ s₀; if there is one, it needs a larger zeta or start"
+        raise NoStep(reason, larger_zeta=True)
     return z.move(d)
 
 

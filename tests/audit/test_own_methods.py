@@ -232,3 +232,16 @@ def test_a_start_that_is_not_feasible_is_for_a_method_that_takes_one():
     assert next(exactipm.iterate(problem, method="homogeneous")).before.s == [2, 2, 2, 2, Fraction(1)]
     with pytest.raises(InputError, match="start"):
         exactipm.audit(problem)
+
+
+def test_a_default_zeta_that_is_too_small_grows(tmp_path):
+    def needs_room(z):
+        if z.parameters["zeta"] < 10**4:
+            raise NoStep("ζ is too small", larger_zeta=True)
+        return papers.full(z)
+
+    own = made(needs_room, system="infeasible", parameters={"theta": ratio(1, 2)})
+    result = exactipm.audit({"c": [1], "A_eq": [[1]], "b_eq": [3]}, method=own, trace=tmp_path / "t")
+    assert result.ok and result.objective == 3 and result.to_json()["restarts"] == 2
+    assert "starts over" in verify(tmp_path / "t", load=[own]).message
+    assert exactipm.audit(UNSTARTED, method=own, zeta=5).status == "limit"

@@ -60,7 +60,7 @@ class ConvexRoute:
             run.solution = self._planner.solution(point)
         return found and self._leg(found)
 
-    def explain(self, run: Run) -> None:
+    def recover(self, run: Run, stop: Exception) -> None:
         return None
 
     def size(self) -> tuple[int, BitLength]:
