@@ -107,5 +107,5 @@ class Doubles:
             else:
                 sides = long_doubles(right)
             terms = self._refinement.solve(sides / self._u, math.ldexp(self._f_min, -bits - 1))
-            return dyadic(terms, max(0, bits + 3 + int(np.log2(self._sensitivity / self._f_min))))
+            return dyadic(terms, max(0, bits + 6 + int(np.log2(self._sensitivity / self._f_min))))
         return None

@@ -46,7 +46,7 @@ def _feasibility(A: Matrix, row_lower: Sequence[fmpq], *, equalities: bool) -> P
     )
 
 
-def _whole(values: Sequence[fmpq]) -> Numbers:
+def whole_multiple(values: Sequence[fmpq]) -> Numbers:
     """A positive multiple with coprime integer entries."""
     vector = Vector.of(values)
     return tuple(map(fmpq, Vector(vector.num, abs(next(filter(None, vector.num), 1))).reduced().num))
@@ -90,7 +90,7 @@ def _from_conditions(problem: Problem, u: Sequence[fmpq]) -> Certificate:
 def _infeasible(program: Program, y: Sequence[fmpq]) -> Certificate:
     sides = zip(program.lower + program.row_lower, program.upper + program.row_upper)
     crossed = any(low is not None and up is not None and low > up for low, up in sides)
-    return Certificate("infeasible", farkas=(ZERO,) * program.m if crossed else _whole(y))
+    return Certificate("infeasible", farkas=(ZERO,) * program.m if crossed else whole_multiple(y))
 
 
 def _constraints_only(program: Program, solve_lp: SolveLP) -> Certificate:
@@ -101,7 +101,7 @@ def _constraints_only(program: Program, solve_lp: SolveLP) -> Certificate:
 def _unbounded(program: Program, feasibility: Certificate, ray: Sequence[fmpq]) -> Certificate:
     if feasibility.status == "infeasible":
         return feasibility
-    return Certificate("unbounded", x=feasibility.x, ray=_whole(ray))
+    return Certificate("unbounded", x=feasibility.x, ray=whole_multiple(ray))
 
 
 def without_solution(problem: Problem, solve_lp: SolveLP) -> Certificate | None:
