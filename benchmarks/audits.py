@@ -36,7 +36,7 @@ class Bench:
         tree = [f"PYTHONPATH={self.arguments.earlier}"] if who == "earlier" else []
         method = [] if who in ("audit", "earlier") else ["--method", who]
         words = [sys.executable, "-P", "-m", "exactipm", "audit", str(problem.path), "--json", *method]
-        usage = measure(["env", *tree, "prlimit", f"--cpu={limit}", *words], 10 * limit)
+        usage = measure(["env", *tree, *words], limit)
         result = json.loads(usage.output) if usage.output.endswith("\n") else {}
         kept = {key: result.get(key, "") for key in ("n", "iterations", "reason")}
         remark = _remark(problem, usage, result)

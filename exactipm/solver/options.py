@@ -24,7 +24,7 @@ Path = str | os.PathLike[str]
 
 _POWER = re.compile(r"\s*(2|10)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,18})\)?\s*")
 # `auto` takes exact directions, whose length is about the pairs times the bits of the data, up to these sizes.
-_EXACT_PAIRS, _EXACT_BITS = 80, 6400
+EXACT_PAIRS, _EXACT_BITS = 80, 6400
 
 
 def option_number(name: str, value: Any, floats: str = "decimal") -> fmpq:
@@ -111,7 +111,7 @@ class Options:
 
     def settings(self, pairs: int, bits: int = 0) -> Settings:
         """`bits` is the length of the longest number in the data."""
-        is_small = pairs <= _EXACT_PAIRS and pairs * bits <= _EXACT_BITS
+        is_small = pairs <= EXACT_PAIRS and pairs * bits <= _EXACT_BITS
         arithmetic = self.arithmetic if self.arithmetic != "auto" else "exact" if is_small else "certified"
         guard_bits = Settings.guard_bits if self.guard_bits is None else self.guard_bits
         return Settings(arithmetic, self.stop, self.gap, guard_bits)

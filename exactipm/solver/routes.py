@@ -12,7 +12,7 @@ from flint import fmpq
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.engine import Engine
-from exactipm.solver.options import Options
+from exactipm.solver.options import EXACT_PAIRS, Options
 from exactipm.solver.reductions.answers import SolveLP, answer, with_partition, without_solution
 from exactipm.solver.reductions.recipes import choose_recipe, default_zeta, enlarged
 from exactipm.solver.starts import least_squares_start
@@ -125,7 +125,7 @@ class LinearRoute:
             if recipe.scale
             else p.n + (p.m if recipe.embedding != "none" and isinstance(p, Program) else 0)
         )
-        settings = options.settings(size, _longest(p))
+        settings = options.settings(size, _longest(p) if size <= EXACT_PAIRS else 0)
         run = Run(self.problem, recipe, self.method, options.parameters, settings, options.draw)
         self._runs, self._guesser = self._runs + 1, Guesser(run.system, run.point, run.earliest_rounding)
         self._progress = Progress(run, options.max_iterations)

@@ -87,6 +87,11 @@ class Doubles:
             weights[n:] = 256 * (v * scale).max() * scale[n:]
             d[n:] = 1e-20 / (d * scale**2).max() / scale[n:] ** 2
         self._sensitivity = np.linalg.norm(v + weights * floats.row_norms)  # to a unit error in each entry
+        self._unit = self._f_min  # of the residual
+        if (
+            self._system.is_embedded
+        ):  # Δθ is then set to its known value, which spreads its error along its column
+            self._unit /= 1 + np.linalg.norm(weights * floats.last_column) / math.sqrt(n)
         effort = 0 if self._refinement is None else self._refinement.effort
         self._refinement = Refinement(
             floats, floats.tiers[self.tier](d), long_d, weights, effort, self._clock
@@ -106,6 +111,6 @@ class Doubles:
                 sides = np.append(target - weight * self._f, np.zeros(self._system.free))
             else:
                 sides = long_doubles(right)
-            terms = self._refinement.solve(sides / self._u, math.ldexp(self._f_min, -bits - 1))
-            return dyadic(terms, max(0, bits + 6 + int(np.log2(self._sensitivity / self._f_min))))
+            terms = self._refinement.solve(sides / self._u, math.ldexp(self._unit, -bits - 1))
+            return dyadic(terms, max(0, bits + 4 + int(np.log2(self._sensitivity / self._f_min))))
         return None

@@ -53,6 +53,7 @@ class FloatSystem:
         self._columns = np.fromiter(chain.from_iterable(system.M.rows), int)
         self._rows = np.repeat(np.arange(size), np.diff(self._ends))
         self.row_norms, self.scale = self._sums(np.abs(self._values)), self._equilibrated(system)
+        self.last_column = self._sums(self._values * (self._columns == size - 1))
         self.M: Any
         self.tiers: list[Callable[[Values], Windows]]
         if size <= _DENSE:

@@ -69,7 +69,7 @@ class Refinement:
         system, terms, self._solves = self._system, [], 0
         rough, stalls, kept = r.astype(float), 0, 1
         size = best = self._norm(rough)
-        enough, blur = max(enough, _EPSILON * size), 2.0**-52 * self._norm(system.row_norms)
+        enough, blur = max(min(enough, size / 4096), _EPSILON * size), 2.0**-52 * self._norm(system.row_norms)
         while not terms or (size > enough and stalls < 2 and self._solves < _MOST_SOLVES):
             z = self._cycle(rough, enough) if self.effort and terms else self._corrected(rough)
             if not np.isfinite(largest := np.abs(z).max()):
