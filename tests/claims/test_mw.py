@@ -203,6 +203,11 @@ def test_no_order_is_shown_before_the_long_steps_of_phase_two(name, into_phase_t
     assert "phase 2; for a longer run, ask for --gap 2^-200" in " ".join(str(result).split())
 
 
+def test_the_local_lemmas_are_decided_where_a_full_step_solves_the_problem():
+    result = exactipm.audit(QUARTIC | {"objective": "exp(x + y + z)"}, gap="2^-6")
+    assert result.ok and all(result.claims[id]["held"] for id in LOCAL)
+
+
 def test_a_run_on_an_lp_goes_on_until_phase_two_has_shown_its_order():
     """Its optimal face is clear while the method is still in phase 1. The long cost puts off rounding by theory."""
     result = exactipm.audit(LP | {"c": [1, 1, f"2.{1:060}"]}, method="g-pdpr", gamma=2**60)

@@ -72,7 +72,10 @@ def gamma_bar(step: StepView, delta: Number) -> Number:
     g, eta = step.g, step.parameters["eta"]
     C6 = minimum(abs(step.p), abs(step.q)).max() * delta**4 / g ** (1 - 4 * eta)
     C5 = maximum(C6, departure(step).size * delta**3 / g ** (2 - 3 * eta))
-    return Number(shortened(upper(bare((2 * step.n + 1) * C5)) or bare(step.tolerance), 8, up=True))
+    least = (
+        step.tolerance * eta * delta**4 * g ** (4 * eta)
+    )  # E ≥ 2^−guard_bits·g: balls cannot confirm E = 0
+    return Number(shortened(upper(bare(maximum((2 * step.n + 1) * C5, least))), 8, up=True))
 
 
 @once
