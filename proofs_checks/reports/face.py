@@ -12,19 +12,18 @@ from proofs_checks.audit.measures import is_strictly_complementary
 from proofs_checks.audit.run import Run
 from proofs_checks.exact.arrays import Array
 from proofs_checks.exact.matrix import Matrix
-from proofs_checks.exact.memo import once
 from proofs_checks.exact.vectors import Vector
 
 _LARGEST = 250  # pairs; the computation is dense
 
 
 class Face:
-    """The points ≥ 0 that differ from `point` only in the entries `free`, by a vector that `equations` takes to 0."""
+    """The points ≥ 0 that differ from `point` by a combination of the columns of `moves`, whose rows stand for the
+    entries `free`."""
 
-    def __init__(self, point: Vector, free: list[int], equations: Matrix) -> None:
-        kernel = Echelon.of(equations.select(range(equations.nrows), free)).kernel
-        self.point, self.free, self.dimension = point, free, kernel.nrows
-        self._moves = arb_mat(kernel.T.to_flint())  # row i is how the ith free entry moves
+    def __init__(self, point: Vector, free: list[int], moves: Matrix) -> None:
+        self.point, self.free, self.dimension = point, free, moves.ncols
+        self._moves = arb_mat(moves.to_flint())
 
     def _placed(self, values: list[arb]) -> Array:
         at = dict(zip(self.free, values))
@@ -62,25 +61,16 @@ class Face:
         raise NotApplicable("Newton's method did not find the center")
 
 
-@once
-def _equations(run: Run) -> Matrix:
-    """An LP's linear equations on (Δx, Δs)."""
-    system, n = run.system, run.n
+def optimal_face(run: Run) -> Face:
+    """The solution set of a solved LP, in z = (x, s)."""
+    system, solution, n = run.system, run.solution, run.n
+    if solution is None or not is_strictly_complementary(solution):
+        raise NotApplicable("it needs a strictly complementary solution")
     if n > _LARGEST or system.free:
         raise NotApplicable(
             f"the optimal face is computed for at most {_LARGEST} pairs, with no free variable"
         )
-    u = [i + n * (i in system.swapped) for i in range(n)]
-    rows = (
-        {u[j]: v for j, v in row.items()} | {(u[i] + n) % (2 * n): -1} for i, row in enumerate(system.M.rows)
-    )
-    return Matrix.of(rows, 2 * n)
-
-
-def optimal_face(run: Run) -> Face:
-    """The solution set of a solved LP, in z = (x, s)."""
-    assert run.solution is not None
-    if not is_strictly_complementary(run.solution):
-        raise NotApplicable("it needs a strictly complementary solution")
-    z = run.solution.x.joined(run.solution.s)
-    return Face(z, [i for i, v in enumerate(z.num) if v], _equations(run))
+    basic = [i for i, v in enumerate(system.swap(solution.x, solution.s)[0].num) if v]
+    du = (Echelon.of(system.M.select(basic, basic)).kernel @ Matrix.of(({i: 1} for i in basic), n)).T
+    positive = [i if solution.x.num[i] else n + i for i in range(n)]
+    return Face(solution.x.joined(solution.s), positive, du + system.M @ du)  # one member of each pair moves

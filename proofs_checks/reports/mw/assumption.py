@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb
 
+from proofs_checks.answers.monotone import Echelon
 from proofs_checks.audit.conditions import Condition, NotApplicable, equal
 from proofs_checks.audit.curved.run import ConvexRun
 from proofs_checks.audit.curved.views import CurvedStep
@@ -109,7 +110,8 @@ def lemma2_1(run: RunView) -> Condition:
 
 def _error_bound(run: RunView, free: list[int]) -> dict[str, Any]:
     """The least κ in (12), where the solutions differ in these entries."""
-    face = Face(run.record.solution.x, free, run.record.form.A)
+    A = run.record.form.A
+    face = Face(run.record.solution.x, free, Echelon.of(A.select(range(A.nrows), free)).kernel.T)
 
     def ratio(step: StepView) -> Any:
         return None if (distance := face.distance(step.point.x)) is None else distance / step.point.g
