@@ -55,8 +55,8 @@ class _Shape:
 
     is_skew, first_residual, free, homogenizer = False, None, 0, None
 
-    def __init__(self, form: StandardForm) -> None:
-        self.n, self.size = form.n, form.size
+    def __init__(self, form: StandardForm, *, monotone: bool) -> None:
+        self.n, self.size, self.monotone = form.n, form.size, monotone
 
 
 class ConvexRun(Run):
@@ -101,7 +101,7 @@ class ConvexRun(Run):
             raise InputError(f"the start is not strictly feasible: {found}")
 
     def _embed(self) -> tuple[System, Point]:
-        return cast(System, _Shape(self.form)), self.recipe.start
+        return cast(System, _Shape(self.form, monotone=self.convexity.proved)), self.recipe.start
 
     @property
     def is_below_threshold(self) -> bool:
