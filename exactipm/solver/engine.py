@@ -176,6 +176,7 @@ class Engine:
             return replace(draft, after=replace(point, state=state) if state else point)
 
         view: Any = run.step_view(draft, trial.rung)
+        draft.views.clear()  # the two refer to each other, and would wait for the garbage collector
         landing, error = draft.landing, bare(view.error)
         rough = bool(error) or not (
             draft.is_literal

@@ -161,7 +161,7 @@ class LinearRoute:
                 run.vertex = round_by_theory(run.system, point, self.clock)
             return True
         self._guesser.observe(point)
-        if not (run.history and run.has_reached_gap) or awaits_phase_two(run):
+        if not (run.history and run.has_reached_gap) or awaits_phase_two(run, self.options.max_iterations):
             return False
         due = run.is_below_threshold
         if not due and self._guesser.is_falling_fast:
