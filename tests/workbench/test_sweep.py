@@ -26,6 +26,18 @@ from proofs_checks.catalogue import CATALOGUE
 
 SMALL = "klee-minty --sizes 2-4 --bits 1,2"
 LONG = "klee-minty --sizes 1-4 --method short-step --method long-step"
+OWN_METHOD = '''
+from proofs_checks import at_most, claim, method, ratio
+
+@method("mine")
+def mine(z):
+    d = z.solve(z.mu / 10 - z.f)
+    return z.move(d, z.longest(d, gamma=ratio(1, 10)))
+
+@claim("mine.false")
+def false(step):
+    return at_most(step.g, step.g_new)
+'''
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads the process tree from /proc")
 
@@ -339,8 +351,10 @@ def test_no_worker_outlives_the_sweep(path, ending):
 
 
 @pytest.mark.parametrize("processes", [True, False], ids=["processes", "threads"])
-def test_dask_and_local_runs_agree(path, whole, processes):
+def test_dask_and_local_runs_agree(path, whole, processes, tmp_path):
     distributed = pytest.importorskip("distributed")
+    (mine := tmp_path / "mine.py").write_text(OWN_METHOD, encoding="utf-8")
+    own, here, there = f"random-lp --sizes 2,3 --load {mine}", tmp_path / "here.csv", tmp_path / "there.csv"
     shape = (
         {"n_workers": 2, "threads_per_worker": 1} if processes else {"n_workers": 1, "threads_per_worker": 3}
     )
@@ -350,7 +364,10 @@ def test_dask_and_local_runs_agree(path, whole, processes):
     ) as dask:
         path.write_bytes(whole[: len(whole) // 2])
         assert sweep(path, where=f"--scheduler {dask.scheduler_address}") == 0
+        assert sweep(there, own, f"--scheduler {dask.scheduler_address}") == 1
     assert path.read_bytes() == whole
+    assert sweep(here, own) == 1 and here.read_bytes() == there.read_bytes()
+    assert {row["method"] for row in rows(there)} == {"mine"}
 
 
 def test_a_silent_scheduler_is_bad_input(path, monkeypatch, capsys):
