@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from measure import measure
-from run import Listed, _remark, esolver, listed, table
+from run import Listed, esolver, listed, remark_on, table
 
 Run = dict[str, Any]
 LONG_DATA = [("klee-minty", 25, 16), ("random-qp", 10, 200)]
@@ -39,7 +39,7 @@ class Bench:
         usage = measure(["env", *tree, *words], limit)
         result = json.loads(usage.output) if usage.output.endswith("\n") else {}
         kept = {key: result.get(key, "") for key in ("n", "iterations", "reason")}
-        remark = _remark(problem, usage, result)
+        remark = remark_on(problem, usage, result)
         return kept | {"seconds": usage.seconds, "mebibytes": usage.mebibytes, "remark": remark}
 
     def run(self, who: str, problem: Listed, limit: int = 600) -> Run | None:

@@ -71,7 +71,7 @@ def ours(*words: object, limit: float = 600) -> tuple[Usage, dict[str, Any]]:
     return usage, json.loads(usage.output) if usage.output.endswith("\n") else {}
 
 
-def _remark(problem: Listed, usage: Usage, result: dict[str, Any]) -> str:
+def remark_on(problem: Listed, usage: Usage, result: dict[str, Any]) -> str:
     if usage.timed_out:
         return "MISS: out of time"
     if problem.status == "not convex":
@@ -91,7 +91,7 @@ def _remark(problem: Listed, usage: Usage, result: dict[str, Any]) -> str:
 
 def solve(problem: Listed) -> Outcome:
     usage, result = ours("solve", problem.path, "--relax", limit=SECONDS[problem.path.parent.name])
-    remark = _remark(problem, usage, result)
+    remark = remark_on(problem, usage, result)
     print(problem.name, f"{usage.seconds:.2f} s", remark, file=sys.stderr)
     return Outcome(usage._replace(output=""), {"iterations": result.get("iterations", "")}, remark)
 

@@ -65,17 +65,17 @@ class Path:
 
     def __init__(self, conditions: Conditions, clock: Clock) -> None:
         c = self._c = conditions
-        self._newton = Newton(c, clock)
+        self._clock, self._shifts = clock, np.zeros(2)
         self._primal: Mask = np.arange(c.size) < c.n
         self._gap_is_primal = self._primal[c.at]
-        self._start(np.zeros(2))
+        self._start(self._shifts)
 
-    def restart(self) -> bool:
-        """Start again from further out, if the unknowns have far outgrown the start. Steps are only sure to
+    def restart(self, factor: float) -> bool:
+        """Start again from further out, if the unknowns are `factor` times the start. Steps are only sure to
         be long from a start that is larger than a solution."""
         sizes = self._sizes()
-        if has_grown := bool((sizes > 30 * self._first_sizes).any()):
-            self._start(100 * sizes)
+        if has_grown := bool((sizes > factor * self._first_sizes).any()):
+            self._start(np.where(sizes > factor * self._first_sizes, 30 * sizes, self._shifts))
         return has_grown
 
     def _sizes(self) -> Values:
@@ -88,6 +88,7 @@ class Path:
     def _start(self, least: Values) -> None:
         """Mehrotra's: least-squares solutions of the equations, shifted to be positive and balanced."""
         c, primal = self._c, self._primal
+        self._newton = Newton(c, self._clock)
         u, pairs = np.zeros(c.size), c.spread(np.ones(len(c.at)))
         u[c.at[c.sides > 0]] = (c.signs * c.sides)[c.sides > 0]
         theta = np.where(pairs > 0, 1.0, np.where(primal, 1e-2, 1e-8))
@@ -102,7 +103,7 @@ class Path:
         if len(g):
             members = [v + 1e-2 * (np.median(v) + size or 1.0) for v, size in zip(members, usual)]
             a, b = (np.minimum(v, 1e6 * (np.quantile(v, 0.25) + size)) for v, size in zip(members, usual))
-            shifts = np.maximum(least, 1.5 * (a @ b) / np.array([b.sum(), a.sum()]))
+            shifts = self._shifts = np.maximum(least, 1.5 * (a @ b) / np.array([b.sum(), a.sum()]))
             usual = [a.mean() + shifts[0], b.mean() + shifts[1]]
             far, other = members[0] + shifts[0], members[1] + shifts[1]
             members = [far, other * (a + shifts[0]) / far]  # a far bound gets a small dual value

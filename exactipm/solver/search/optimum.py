@@ -54,11 +54,13 @@ def candidates(
             progress = np.array([min(mu, residual), min(residual, mu + 30)])  # μ may rise as residuals fall
             gained = progress > best + 1
             best, waited = np.where(gained, progress, best), 0 if gained.any() else waited + 1
+            if waited > 1 and best[0] > 20 and restarts_left == _RESTARTS and path.restart(1e4):
+                break  # it was nearly there when it set off for a far solution
             crawls = waited > _DOUBT or progress[0] < best[0] - 20
             if not doubted and (crawls or residual < mu - 30):
                 doubted = True
                 yield None
-            if crawls and restarts_left and path.restart():
+            if crawls and restarts_left and path.restart(30):
                 break
             if waited > _DESPAIR or iterate.depth > _DEEPEST:
                 return

@@ -8,15 +8,15 @@ import numpy as np
 from flint import fmpq
 
 from exactipm.solver.budget import Clock
+from exactipm.solver.reductions.answers import whole_multiple
 from exactipm.solver.search.conditions import Conditions, Layout, of_lcp
 from exactipm.solver.search.optimum import candidates
 from proofs_checks.answers.certificate import Certificate, optimum_at, pairs_partition
 from proofs_checks.answers.monotone import convexifier, require_monotone, solved_form
-from proofs_checks.answers.problem import Complementarity, Numbers, Problem, Program, Sides
+from proofs_checks.answers.problem import Complementarity, Problem, Program, Sides
 from proofs_checks.exact.errors import CheckError
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.numbers import ONE, ZERO
-from proofs_checks.exact.vectors import Vector
 
 _FAILURES = (ArithmeticError, RuntimeError, np.linalg.LinAlgError)  # out of range, or singular
 
@@ -24,12 +24,6 @@ _FAILURES = (ArithmeticError, RuntimeError, np.linalg.LinAlgError)  # out of ran
 def _lp(c: Sequence[fmpq], A: Matrix, rows: tuple[Sides, Sides], columns: tuple[Sides, Sides]) -> Program:
     n = len(c)
     return Program("min", tuple(c), Matrix.zeros(n, n), A, *rows, *columns, ("",) * n, ("",) * A.nrows)
-
-
-def _whole(values: Sequence[fmpq]) -> Numbers:
-    """A positive multiple with coprime integer entries."""
-    tops = Vector.of(values).num
-    return tuple(map(fmpq, Vector(tops, abs(next(filter(None, tops), 1))).reduced().num))
 
 
 def convex_objective(p: Program) -> tuple[Sequence[fmpq], Matrix]:
@@ -126,11 +120,11 @@ class Search:
         if nearest is None or nearest.x is None or nearest.y is None:
             return None
         if nearest.objective:
-            return Certificate("infeasible", farkas=_whole(nearest.y))
+            return Certificate("infeasible", farkas=whole_multiple(nearest.y))
         ray = self.program(_steepest_ray(p), has_optimum=True)
         if ray is None or ray.x is None or not ray.objective:
             return None
-        return Certificate("unbounded", x=nearest.x[: p.n], ray=_whole(ray.x))
+        return Certificate("unbounded", x=nearest.x[: p.n], ray=whole_multiple(ray.x))
 
     def lcp(self, p: Complementarity) -> Certificate | None:
         require_monotone(p)
