@@ -87,7 +87,11 @@ def _verify(
     require(own.start is None, "a start has no place in a certificate")
     require(next(lines, None) is None, "there are lines after the certificate")
     with exclusive():
-        (found := read_certificate(head, own)).check(own)
+        found = read_certificate(head, own)
+        try:
+            found.check(own)
+        except CheckError as error:
+            return _outcome("failed", [str(error)], found)
     return _outcome("verified", [_proved(found)], found)
 
 
@@ -110,7 +114,8 @@ def _proved(found: certificate.Certificate) -> str:
 
 def _outcome(status: Status, parts: list[str], found: Any, **fields: Any) -> Verification:
     condition = getattr(getattr(found, "convexity", None), "condition", None)
-    lead = "" if condition is None else f"ONLY IF the objective is convex ({condition}): "
+    only_if = "" if status == "failed" else "ONLY IF the objective is convex "
+    lead = "" if condition is None else f"{only_if}({condition}): "
     return Verification(status, printable(lead + "; ".join(parts)), condition=condition, **fields)
 
 

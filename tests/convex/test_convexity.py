@@ -217,4 +217,4 @@ def test_a_cubic_with_a_tiny_leading_term_is_refused():
 def test_assumed_bounds_that_a_feasible_point_beats_fail():
     outcome = verify(FAULTS / "assumed_certificate.json")
     assert outcome.status == "failed"
-    assert "is better" in outcome.message
+    assert "is better" in outcome.message and outcome.message.startswith(f"({outcome.condition})")
