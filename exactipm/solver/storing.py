@@ -116,7 +116,7 @@ def short_points(
     """Points within 2^−(bits + finer) of the step's recorded end, shortest first. `rough` says that its
     direction is not the true one."""
     system, landing = solver.system, step.landing
-    if rough and step.is_literal and not finer and not system.free and system.first_residual is None:
+    if rough and step.is_literal and not finer and system.first_residual is None:
         yield landing  # a refined direction is short already, and then so is the point that it leads to
     u = system.swap(landing.x, landing.s)[0]
     if finer and system.is_embedded:

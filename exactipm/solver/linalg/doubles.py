@@ -105,10 +105,13 @@ class Doubles:
             if point is not self._point:
                 self._move_to(self._floats, point)
             assert self._refinement is not None
-            bits += 12 if self._system.free else 0
+            system, aim = self._system, math.ldexp(self._f_min, -bits - 1) / math.sqrt(point.n)
+            bits += 12 if system.free else 0
             if isinstance(right, Direction):
                 target, weight = long_doubles(Vector.of([right.sigma * point.mu, right.weight]))
-                sides = np.append(target - weight * self._f, np.zeros(self._system.free))
+                if system.is_skew and not system.is_embedded:  # the gap must not come out above the true one
+                    target, bits = target - aim, bits + 2
+                sides = np.append(target - weight * self._f, np.zeros(system.free))
             else:
                 sides = long_doubles(right)
             terms = self._refinement.solve(sides / self._u, math.ldexp(self._unit, -bits - 1))

@@ -12,6 +12,7 @@ from proofs_checks.exact.numbers import ZERO
 from proofs_checks.exact.vectors import Operator, Vector
 
 _THRESHOLD = 64  # a pivot is at least this share of its row's largest entry, which keeps B⁻¹ small
+_LONG = 64  # a longer row keeps its place in the queue, or one dense row would be searched after every pivot
 
 
 class Basis:
@@ -53,7 +54,7 @@ class Basis:
                         users[k].remove(other)
             self._pivots.append((i, j, pivot, row, factors))
             for other in {*users[j], *(other for k in row if len(users[k]) == 1 for other in users[k])}:
-                if rows[other]:
+                if 0 < len(rows[other]) <= _LONG:
                     heapq.heappush(queue, choice(other))
         self.rows, self._dependent = sorted(i for i, *_ in self._pivots), list(rows)
 
