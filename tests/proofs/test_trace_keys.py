@@ -28,6 +28,13 @@ def test_a_trace_of_version_1_still_verifies(path):
     assert outcome.status == ("incomplete" if "-pure" in path.name else "verified"), outcome.message
 
 
+@pytest.mark.parametrize("path", sorted((SAMPLES / "traces-v2").iterdir()), ids=lambda path: path.name[:-9])
+def test_a_trace_of_version_2_still_verifies(path):
+    outcome = verify(path, load=LOADED)
+    assert outcome.status == ("incomplete" if "-cut" in path.name else "verified"), outcome.message
+    assert not outcome.unchecked
+
+
 def status(lines):
     try:
         head, *rest = (Fields(line, "a line") for line in lines)
