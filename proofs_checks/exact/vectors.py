@@ -180,7 +180,7 @@ class Operator:
         for i, j in twins:
             rows[j].update([(k, rows[j].get(k, 0) + v) for k, v in rows[i].items()])
         for row in rows if twins else ():
-            row.update([(j, row.get(j, 0) + v) for i, v in row.items() if (j := second.get(i)) is not None])
+            row.update([(second[i], row.get(second[i], 0) + v) for i, v in row.items() if i in second])
         rows = [{j: v for j, v in row.items() if v} or {0: 0} for row in rows]
         shared: dict[Integer, Integer] = {}  # equal entries are one object, which is kinder to the cache
         self._twins, self._tops = twins, [shared.setdefault(v, v) for row in rows for v in row.values()]

@@ -26,7 +26,7 @@ from proofs_checks.catalogue import CATALOGUE
 
 SMALL = "klee-minty --sizes 2-4 --bits 1,2"
 LONG = "klee-minty --sizes 1-4 --method short-step --method long-step"
-OWN_METHOD = '''
+OWN_METHOD = """
 from proofs_checks import at_most, claim, method, ratio
 
 @method("mine")
@@ -37,7 +37,7 @@ def mine(z):
 @claim("mine.false")
 def false(step):
     return at_most(step.g, step.g_new)
-'''
+"""
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads the process tree from /proc")
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,7 @@ def long_doubles(vector: Vector) -> Values:
     if vector.min() < 0:
         signs, tops = np.array([top < 0 for top in tops]), list(map(abs, tops))
     count, shift = max(tops).bit_length() // 64 + 1, int(vector.den.bit_length()) - 64
-    words = np.frombuffer(b"".join(map(int.to_bytes, tops, repeat(8 * count), repeat("little"))), "<u8")
+    words = np.frombuffer(b"".join([top.to_bytes(8 * count, "little") for top in tops]), "<u8")
     head = np.uint64(int(vector.den >> shift if shift > 0 else vector.den << -shift)).astype(np.longdouble)
     places = np.ldexp(np.longdouble(1), 64 * np.arange(count) - shift)
     sizes = words.reshape(-1, count).astype(np.longdouble).dot(places) / head

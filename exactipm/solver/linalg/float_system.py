@@ -67,7 +67,7 @@ class FloatSystem:
             self.tiers = SparseSolvers(self.M, system, self.scale, clock).tiers
 
     def _sums(self, values: Values) -> Values:
-        return by_row(np.add, values, self._ends)  # type: ignore[no-any-return]
+        return by_row(np.add, values, self._ends)
 
     def _equilibrated(self, system: System) -> Values:
         """Ruiz's iteration, without the border."""

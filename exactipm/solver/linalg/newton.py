@@ -84,14 +84,14 @@ class NewtonSolver:
         point = direction.point
         if not self.doubles.is_exhausted:
             right = direction if fresh and direction.rhs is None else self._right(direction, fresh)
-            return self.doubles.solve(point, right, bits)  # type: ignore[no-any-return]
+            return self.doubles.solve(point, right, bits)
         if self._long is None or self._long.point is not point:
             from exactipm.solver.linalg.precise import precision_for
 
             self._factor(point, precision_for(self._independent, point, bits, self._spreads))
         elif not fresh:
             self._spreads = 2
-        return self._long.solve(self._right(direction, fresh), bits)  # type: ignore[no-any-return]
+        return self._long.solve(self._right(direction, fresh), bits)
 
     def _right(self, direction: Direction, fresh: bool) -> Vector:
         """The right side for (Δu, Δy), or for their correction."""

@@ -66,7 +66,8 @@ class Refinement:
 
     def solve(self, r: Values, enough: float) -> list[Values]:
         """The terms of z, with a residual of at most `enough` if that can be had."""
-        system, terms, self._solves = self._system, [], 0
+        terms: list[Values] = []
+        system, self._solves = self._system, 0
         rough, stalls, kept = r.astype(float), 0, 1
         size = best = self._norm(rough)
         enough, blur = max(min(enough, size / 4096), _EPSILON * size), 2.0**-52 * self._norm(system.row_norms)

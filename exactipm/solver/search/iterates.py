@@ -57,7 +57,7 @@ class Iterate(NamedTuple):
         """The end of the affine direction, in long numbers."""
         if self.u.dtype != object:
             return lengthened(self.u + self.affine.terms[0].short)
-        return self.u + self.affine.terms[0].lengthened()  # type: ignore[return-value]
+        return self.u + self.affine.terms[0].lengthened()
 
 
 class Path:

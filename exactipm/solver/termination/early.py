@@ -23,10 +23,9 @@ def round_to_face(system: System, u: Sequence[fmpq], face: Face, bits: int, cloc
 
     Where the face leaves a choice, variables keep their values in u, to at most so many bits.
     """
-    for values in _solutions(
-        system, u, face, sorted({bits, *((4, 16) if system.n <= _SMALL else ())}), clock
-    ):
-        if (point := _checked(system, values, strict=system.is_skew)) is not None:
+    lengths = sorted({bits, *((4, 16) if system.n <= _SMALL else ())})
+    for solution in _solutions(system, u, face, lengths, clock):
+        if (point := _checked(system, solution, strict=system.is_skew)) is not None:
             return point
     # A pair whose one member is tiny but not 0 looks for long as if both vanished. The signs tell which it is.
     basic = face.basic
