@@ -164,6 +164,7 @@ def main() -> None:
     print(
         "`benchmarks/audits.py` writes this page; [the method](../docs/benchmarks.md). Times are CPU seconds."
     )
+    print("Other work shared the machine, which can double them, so compare the ratios within a row.")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments, Path(scratch))
         for name, section in SECTIONS.items():
