@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from exactipm.workbench.families import generate
     from proofs_checks.exact.errors import Error, InputError, NotMonotoneError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Error",

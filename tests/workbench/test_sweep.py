@@ -180,6 +180,8 @@ def test_a_table_of_the_first_release_opens_and_resumes(path, runs, sample, left
     assert main(["report", str(path), "--out", str(path.with_suffix(".html"))]) == (3 if left else 0)
     assert sweep(path) == 0 and len(runs) == left and len(rows(path)) == 6
     assert path.read_bytes().startswith(saved[: saved.rindex(b"\n")])
+    assert [row["version"] for row in rows(path)] == ["0.1.0"] * (6 - left) + [exactipm.__version__] * left
+    assert main(["report", str(path), "--out", str(path.with_suffix(".html"))]) == 0
 
 
 def test_a_time_limit_ends_a_run_in_its_set_up(path, monkeypatch):

@@ -29,8 +29,9 @@ def sweep_page(path: str) -> tuple[str, int]:
     rows = list(found.values())
     if not rows:
         raise InputError(f"{path} has no rows yet")
-    if len({(row.family, row.options, row.version) for row in rows}) > 1:
-        raise InputError(f"{path} mixes the rows of sweeps with different families, options or versions")
+    if len({(row.family, row.options) for row in rows}) > 1:
+        raise InputError(f"{path} mixes the rows of sweeps with different families or options")
+    versions = " and ".join(sorted({row.version for row in rows}))
     # A finished sweep has every combination of its sizes, bit lengths, seeds and methods.
     whole = math.prod(
         len({getattr(row, name) for row in rows}) for name in ("size", "bits", "seed", "method")
@@ -48,7 +49,7 @@ def sweep_page(path: str) -> tuple[str, int]:
     )
     title = f"Sweep of {rows[0].family}"
     parts = [
-        element("h1", title) + paragraphs([f"{rows[0].options}; exactipm {rows[0].version}"]),
+        element("h1", title) + paragraphs([f"{rows[0].options}; exactipm {versions}"]),
         banner(status, headline, details),
         paragraphs([*summary.remarks(rows), plots.KEY]),
     ]

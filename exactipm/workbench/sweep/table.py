@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import BinaryIO
 
+from exactipm import __version__
 from exactipm.formats.files import write_atomically
 from exactipm.workbench.sweep.plan import Key
 from exactipm.workbench.sweep.rows import COLUMNS, Row, line
@@ -17,6 +18,7 @@ from proofs_checks.exact.numbers import excerpt
 
 _HEADER = line(COLUMNS).encode()
 _BOM = b"\xef\xbb\xbf"
+_RELEASES = ("0.1.0", __version__)  # a row of any of them stands for its run, and keeps its own version
 
 
 def is_table(path: str) -> bool:
@@ -47,9 +49,10 @@ def read_rows(file: BinaryIO, path: str) -> tuple[dict[Key, Row], bytes]:
             row = Row.parse(next(csv.reader([text.decode()], strict=True)))
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}, line {number} is not a row of a sweep: {error}") from None
-        if row.key in rows and rows[row.key].is_final:
+        key = row.key._replace(version=__version__) if row.version in _RELEASES else row.key
+        if key in rows and rows[key].is_final:
             raise InputError(f"{path}, line {number} repeats an earlier run")
-        rows[row.key] = row
+        rows[key] = row
     return rows, torn
 
 
@@ -104,7 +107,8 @@ class Table:
             if key not in planned:
                 raise self._refusal(f"it has a run that is not asked for now, {excerpt(key, 200)}")
         torn = torn.rstrip(b"\0")  # a power cut can leave zeros
-        starts = (line(key).encode()[:-1] + b"," for key in self._keys)
+        keys = (key._replace(version=version) for key in self._keys for version in _RELEASES)
+        starts = (line(key).encode()[:-1] + b"," for key in keys)
         if not any(start.startswith(torn[: len(start)]) for start in starts):
             raise self._refusal("its unfinished last line begins none of these runs")
 
