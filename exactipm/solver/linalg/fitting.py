@@ -7,6 +7,7 @@ import heapq
 from flint import fmpq
 
 from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.row_operations import subtract
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ZERO
 from proofs_checks.exact.vectors import Operator, Vector
@@ -45,13 +46,7 @@ class Basis:
             for other in users[j]:
                 target = rows[other]
                 factors.append((other, factor := target.pop(j) / pivot))
-                for k, v in row.items():
-                    if value := target.get(k, ZERO) - factor * v:
-                        target[k] = value
-                        users[k].add(other)
-                    else:
-                        del target[k]
-                        users[k].remove(other)
+                subtract(target, factor, row, users, other)
             self._pivots.append((i, j, pivot, row, factors))
             for other in {*users[j], *(other for k in row if len(users[k]) == 1 for other in users[k])}:
                 if 0 < len(rows[other]) <= _LONG:

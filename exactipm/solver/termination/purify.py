@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from exactipm.solver.budget import Clock
+from exactipm.solver.linalg.row_operations import subtract
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ONE, ZERO
 
@@ -45,14 +46,7 @@ def purify(
         """Use up a move to keep variable k still in all the others."""
         clock.check()
         for j in list(users[k]):
-            target, factor = moves[j], moves[j][k] / move[k]
-            for i, v in move.items():
-                if value := target.get(i, ZERO) - factor * v:
-                    target[i] = value
-                    users[i].add(j)
-                else:
-                    del target[i]
-                    users[i].remove(j)
+            subtract(moves[j], moves[j][k] / move[k], move, users, j)
 
     def room(move: Row, sign: int) -> list[tuple[fmpq, int]]:
         ahead = ((k, v, upper[k] if sign * v > 0 else lower[k]) for k, v in move.items())
