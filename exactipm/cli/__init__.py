@@ -43,7 +43,12 @@ def main(argv: list[str] | tuple[str, ...] | None = None) -> int:
         return guarded(lambda: _run(list(argv)))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the factors are sparse, and idle threads spin
     gc.set_threshold(200_000, 50, 50)  # imports and large problems make many objects and few cycles
+    only_ours = not any(word.startswith(("--load", "--claims-file")) for word in sys.argv)
+    if only_ours and sys.argv[1:2] in (["solve"], ["audit"]):
+        from exactipm.cli.startup import defer_unused_modules
+
+        defer_unused_modules()
     status = as_process(lambda: _run(sys.argv[1:]))
-    if not any(word.startswith(("--load", "--claims-file")) for word in sys.argv):
+    if only_ours:
         gc.freeze()  # spares the last collection, which a user's program needs for the files that it left open
     return status
