@@ -129,8 +129,9 @@ def _iterations(outcome: Outcome) -> str:
     course = outcome.course
     text = f"iterations: {course.iterations}"
     if course.bound is not None and course.size is not None:
-        target = power_of_two(-course.size.L)
-        reached = next((row.iteration for row in course.history if row.g <= target), None)
+        L, rows = course.size.L, course.history
+        near = (row for row in rows if row.g <= 0 or row.g.denominator.bit_length() > L)
+        reached = next((row.iteration for row in near if row.g <= power_of_two(-L)), None)
         if reached is None or reached == course.iterations:
             text += f", of at most {course.bound} to bring the gap xᵀs below 2^-L"
         else:

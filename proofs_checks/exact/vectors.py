@@ -186,10 +186,11 @@ class Operator:
         self._twins, self._tops = twins, [shared.setdefault(v, v) for row in rows for v in row.values()]
         # itemgetter returns a tuple only when it has two indices or more, hence the padding.
         self._columns = itemgetter(*chain.from_iterable(rows), 0, 0)
+        self._is_long = self.entries.den.bit_length() >= _LONG  # then FLINT would convert x at every product
         self._is_last = [not left for row in rows for left in reversed(range(len(row)))]
 
     def __call__(self, x: Vector) -> Vector:
-        z = [*x.num, 0]
+        z = [*(map(fmpz, x.num) if self._is_long else x.num), 0]
         for i, j in self._twins:
             z[i] -= z[j]
         totals = [0, *compress(accumulate(map(mul, self._tops, self._columns(z))), self._is_last)]
