@@ -8,12 +8,13 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.float_system import FloatSystem
+from exactipm.solver.linalg.factors import Factors
+from exactipm.solver.linalg.float_system import FloatEquations, FloatSystem
 from exactipm.solver.linalg.folding import Values
-from exactipm.solver.linalg.refinement import Refinement
+from exactipm.solver.linalg.refinement import PLAIN, SWEEPS, Refinement
 from exactipm.solver.linalg.threads import one_thread
 from proofs_checks.audit.record import Direction, Point
 from proofs_checks.audit.system import System
@@ -48,6 +49,13 @@ def dyadic(terms: list[Values], exponent: int) -> Vector:
     return Vector(tops, fmpz(1) << exponent).compact()
 
 
+def _along(z: Vector, tau: int, u: Vector, t: fmpq) -> Vector:
+    """z without its entry `tau`, plus t·u rounded to z's denominator."""
+    shift, tops = int(max(u.num).bit_length()), list(z.num)
+    factor, tops[tau] = int((t * (z.den << shift) / u.den).floor()), 0
+    return Vector([top + (factor * entry >> shift) for top, entry in zip(tops, u.num)], z.den)
+
+
 @contextmanager
 def _or_nothing() -> Iterator[None]:
     """Give up where a matrix is singular or a number is out of range."""
@@ -72,6 +80,10 @@ class Doubles:
     def is_exhausted(self) -> bool:
         return self._floats is None or self.tier == len(self._floats.tiers)
 
+    @property
+    def is_sweeping(self) -> bool:
+        return self._refinement is not None and self._refinement.effort == SWEEPS
+
     def give_up(self) -> None:
         self.tier, self._point, self._refinement = self.tier + 1, None, None
 
@@ -80,21 +92,21 @@ class Doubles:
         self._u = np.append(np.where(self._swapped, s, x), np.ones(free))
         long_v = np.append(np.where(self._swapped, x, s), np.zeros(free))
         self._f = x * s
-        long_d, self._f_min = long_v / self._u, float(self._f.min())
-        d, v, weights, scale = long_d.astype(float), long_v.astype(float), self._u.astype(float), floats.scale
+        self._f_min, scale = float(self._f.min()), floats.scale
+        d, v, weights = (values.astype(float) for values in (long_v / self._u, long_v, self._u))
         if free:  # what an equation misses by goes to a basis, in which any variable may be
             weights[n:] = 256 * (v * scale).max() * scale[n:]
             d[n:] = 1e-20 / (d * scale**2).max() / scale[n:] ** 2
         self._sensitivity = np.linalg.norm(v + weights * floats.row_norms)  # to a unit error in each entry
         self._unit = self._f_min  # of the residual
-        if (
-            self._system.is_embedded
-        ):  # Δθ is then set to its known value, which spreads its error along its column
-            self._unit /= 1 + np.linalg.norm(weights * floats.last_column) / math.sqrt(n)
-        effort = 0 if self._refinement is None else self._refinement.effort
-        self._refinement = Refinement(
-            floats, floats.tiers[self.tier](d), long_d, weights, effort, self._clock
-        )
+        if self._system.is_embedded:  # Δθ is set to its known value, which spreads its error along its column
+            self._unit /= 1 + np.linalg.norm(weights * floats.last_row) / math.sqrt(n)
+        effort, used = (self._refinement.effort, self._refinement.used) if self._refinement else (PLAIN, 1)
+        if self._refinement is None:
+            self._factors = Factors(floats.tiers[self.tier])
+        self._factors.move_to(d, used)
+        self._equations = FloatEquations(floats, self._u, long_v, weights)
+        self._refinement = Refinement(self._equations, self._factors, effort, self._clock)
         self._point = point
 
     def solve(self, point: Point, right: Vector | Direction, bits: int) -> Vector | None:
@@ -114,5 +126,8 @@ class Doubles:
             else:
                 sides = long_doubles(right)
             terms = self._refinement.solve(sides / self._u, math.ldexp(self._unit, -bits - 1))
-            return dyadic(terms, max(0, bits + 4 + int(np.log2(self._sensitivity / self._f_min))))
+            z = dyadic(terms, max(0, bits + 5 + int(np.log2(self._sensitivity / self._f_min))))
+            if (tau := self._equations.tau) is None:
+                return z
+            return _along(z, tau, point.x, sum(fmpq(*float(term[tau]).as_integer_ratio()) for term in terms))
         return None

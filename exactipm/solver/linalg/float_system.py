@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.folding import Solve, Values
+from exactipm.solver.linalg.factors import Tier
+from exactipm.solver.linalg.folding import Border, SolveEach, Values
 from exactipm.solver.linalg.indexing import by_row
+from exactipm.solver.linalg.wide import Wide, halves, terms
 from proofs_checks.audit.system import System
-
-# The solvers of one factorization, each made when it is called. Every one is inexact in its own way.
-Windows = list[Callable[[], Solve]]
 
 _DENSE = 200  # up to this many unknowns, loading scipy costs more than a dense solve does
 
 
-def _dense(M: Values, d: Values) -> Windows:
-    scale = 1 / np.sqrt(d)
+def _dense(M: Values, kept: Values, d: Values) -> list[Callable[[], SolveEach]]:
+    scale = kept / np.sqrt(d)
     scaled = scale[:, None] * M * scale + np.identity(len(d))
-    return [lambda: lambda r: scale * np.linalg.solve(scaled, scale * r)]
+    return [lambda: lambda sides: [scale * np.linalg.solve(scaled, scale * r) for r in sides]]
 
 
 def _two_doubles(top: int, bottom: int) -> tuple[float, float]:
@@ -30,16 +30,9 @@ def _two_doubles(top: int, bottom: int) -> tuple[float, float]:
     return head, (top * b - a * bottom) / (bottom * b)
 
 
-def _halves(values: Values) -> tuple[Values, Values]:
-    """Dekker's split: the product of two halves is exact."""
-    spread = values * (2.0**27 + 1)
-    high = spread - (spread - values)
-    return high, values - high
-
-
 class FloatSystem:
-    """`tiers` are the ways to factor at a given d > 0, from the fastest to the most careful. `scale` brings the
-    largest entries of diag(scale)·M·diag(scale) near 1.
+    """`tiers` are the ways to factor, from the fastest to the most careful. They leave the border out if
+    `has_border`. `scale` brings the largest entries of diag(scale)·M·diag(scale) near 1.
 
     Raises `ArithmeticError` if the entries are beyond the range of doubles.
     """
@@ -49,44 +42,101 @@ class FloatSystem:
         pairs = {top: _two_doubles(int(top), int(entries.den)) for top in set(entries.num)}
         both = np.fromiter(chain.from_iterable(map(pairs.__getitem__, entries.num)), float)
         self._values, self._tails = both[::2].copy(), both[1::2].copy()
-        self._halves, self._ends = _halves(self._values), np.cumsum([0, *map(len, system.M.rows)])
+        self._halves, self._ends = halves(self._values), np.cumsum([0, *map(len, system.M.rows)])
         self._columns = np.fromiter(chain.from_iterable(system.M.rows), int)
         self._rows = np.repeat(np.arange(size), np.diff(self._ends))
-        self.row_norms, self.scale = self._sums(np.abs(self._values)), self._equilibrated(system)
-        self.last_column = self._sums(self._values * (self._columns == size - 1))
+        self.system, self.has_border = system, system.is_embedded or (size > _DENSE and system.border > 0)
+        self.is_inside = ~np.isin(np.arange(size), range(system.n - system.border, system.n))
+        self.last_row, last = np.zeros(size), slice(*self._ends[system.n - 1 : system.n + 1])
+        self.last_row[self._columns[last]] = self._values[last]
+        self.row_norms, self.scale = self._sums(np.abs(self._values)), self._equilibrated()
         self.M: Any
-        self.tiers: list[Callable[[Values], Windows]]
+        self.tiers: list[Tier]
         if size <= _DENSE:
             self.M = np.zeros((size, size))
             self.M[self._rows, self._columns] = self._values
-            self.tiers = [lambda d: _dense(self.M, d)]
+            kept = self.is_inside | (not self.has_border)
+            self.tiers = [Tier(partial(_dense, self.M * np.outer(kept, kept), kept))]
         else:
             from exactipm.solver.linalg.sparse_lu import SparseSolvers, sparse
 
             self.M = sparse.csr_array((self._values, self._columns, self._ends), (size, size), copy=True)
             self.tiers = SparseSolvers(self.M, system, self.scale, clock).tiers
+        self.magnitudes = abs(self.M)
 
     def _sums(self, values: Values) -> Values:
         return by_row(np.add, values, self._ends)
 
-    def _equilibrated(self, system: System) -> Values:
+    def _equilibrated(self) -> Values:
         """Ruiz's iteration, without the border."""
-        scale, sizes = np.ones(len(system.q)), np.abs(self._values)
-        for border in range(system.n - system.border, system.n):
-            sizes[(self._rows == border) | (self._columns == border)] = 0
+        scale, sizes = np.ones(len(self.is_inside)), np.abs(self._values)
+        sizes *= self.is_inside[self._rows] & self.is_inside[self._columns]
         for _ in range(6):
             largest = by_row(np.maximum, sizes * scale[self._columns], self._ends) * scale
             scale /= np.sqrt(np.where(largest > 0, largest, 1))
         return scale
 
-    def times(self, z: Values) -> tuple[Values, Values]:
-        """Mz in long doubles, and a bound on its errors, which are about 2^−100 of each row's terms."""
-        (a, b), (high, low), z = self._halves, (half[self._columns] for half in _halves(z)), z[self._columns]
+    def times(self, z: Values, sizes: Values) -> Values:
+        """Mz in long doubles, with errors of about 2^−100 of the `sizes` |M||z|."""
+        (a, b), (high, low), z = self._halves, (half[self._columns] for half in halves(z)), z[self._columns]
         products = self._values * z
         errors = a * high - products + a * low + b * high + b * low + self._tails * z
         # Rounded to one place in each row, the products have an exact sum.
-        sizes = self._sums(np.abs(products))
         pivot = np.ldexp(4.0, np.frexp(sizes)[1])[self._rows]
         heads = products + pivot - pivot
-        image = self._sums(heads).astype(np.longdouble) + self._sums(products - heads + errors)
-        return image, sizes * 2.0**-102
+        return self._sums(heads).astype(np.longdouble) + self._sums(products - heads + errors)
+
+
+class Image(NamedTuple):
+    values: Values
+    error: float  # about the norm of theirs
+    is_plain: bool
+
+
+class FloatEquations:
+    """(M + diag(v/u))z = r at one point, with residuals measured in the norm ‖weights·r‖. u and v are long doubles.
+
+    Where `tau` is not None, that entry of z stands for a multiple of u, as `Border` explains.
+    """
+
+    def __init__(self, floats: FloatSystem, u: Values, v: Values, weights: Values) -> None:
+        self._floats, self._d, self.weights = floats, v / u, weights
+        self._short_d, self._along_norm = self._d.astype(float), 0.0
+        self._border = self.tau = None
+        if floats.has_border:
+            self._border = Border(floats.system, floats.last_row, u.astype(float), v.astype(float))
+            self.tau = self._border.tau
+        if self.tau is not None:
+            self._along = Border(floats.system, floats.last_row, u, v).image
+            self._short_along, self._along_norm = self._along.astype(float), self.norm(self._along)
+
+    def norm(self, r: Values) -> float:
+        return float(np.linalg.norm(self.weights * r))
+
+    def inside(self, r: Values) -> Values:
+        """r without the rows of a border that the factors leave out."""
+        return r if self._border is None else r * self._floats.is_inside
+
+    def solver(self, inner: SolveEach) -> Callable[[Values], Any]:
+        return (lambda r: inner([r])[0]) if self._border is None else self._border.solver(inner)
+
+    def _apart(self, z: Wide | Values) -> tuple[list[Values], Any]:
+        """z's terms without the multiple of u, and that multiple."""
+        if self.tau is None:
+            return terms(z), 0
+        parts, t = [part.copy() for part in terms(z)], np.longdouble(0)
+        for part in parts:
+            t, part[self.tau] = t + part[self.tau], 0
+        return parts, t
+
+    def image(self, z: Wide | Values, allowed: float) -> Image:
+        """The left side. It is in plain doubles if their error is allowed."""
+        ((high, *rest), t), M = self._apart(z), self._floats.M
+        sizes = self._floats.magnitudes @ np.abs(high)
+        blur = 2.0**-52 * (self.norm(sizes + self._short_d * np.abs(high)) + float(abs(t)) * self._along_norm)
+        if blur < allowed:
+            image = M @ high + self._short_d * high
+            return Image(image + float(t) * self._short_along if t else image, blur, is_plain=True)
+        image = self._floats.times(high, sizes)
+        image += sum((M @ low + self._short_d * low for low in rest), self._d * high)
+        return Image(image + t * self._along if t else image, 2.0**-102 * self.norm(sizes), is_plain=False)

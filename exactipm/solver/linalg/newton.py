@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -52,10 +51,11 @@ class NewtonSolver:
                 return direction
             return self._with(direction, exact_solve(self._independent, point, self._right(direction, True)))
         # On a small system, long numbers cost less than a few rounds in doubles.
-        patience, rounds = 3 + bits // 40 if point.n <= _SMALL else math.inf, 0
+        rounds = 0
         while fresh or direction.error > power_of_two(-bits):
             self._clock.check()
-            if (rounds := rounds + 1) > patience and not self.doubles.is_exhausted:
+            is_slow = (rounds := rounds + 1) > 3 + bits // 40 or self.doubles.is_sweeping
+            if is_slow and point.n <= _SMALL and not self.doubles.is_exhausted:
                 self.doubles.give_up()
             if (better := self._improved(direction, bits, fresh)) is not None:
                 direction, fresh = better, False

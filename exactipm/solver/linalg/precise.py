@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpz
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.folding import Layout, SolveEach, Values
+from exactipm.solver.linalg.folding import Border, Layout, SolveEach, Values
 from proofs_checks.audit.record import Point
 from proofs_checks.audit.system import System
 from proofs_checks.exact.limits import require_room
@@ -105,14 +105,13 @@ class LongFactorization:
             pairs = zip(system.swap(point.x, point.s), (arb(1), arb(2) ** (-precision // 2)))
             self._u, v = (np.array([*z.array(False), *[pad] * system.free], dtype=object) for z, pad in pairs)
             layout, core, widest = _structure(system)
-            border = [list(map(arb, row)) for row in system.M.select(layout.border.tolist()).tolist()]
             d = _midpoints(v / self._u)
-            self._solve = layout.solver(
-                d,
-                np.array(border, dtype=object).reshape(-1, len(d)),
-                _factor(core, layout.diagonal(d), clock),
-                lambda matrix, r: _solve_dense(arb_mat(_midpoints(matrix).tolist()), r[:, None])[:, 0],
-            )
+            inner = layout.inner(d, _factor(core, layout.diagonal(d), clock))
+            self._solve, self._tau = lambda r: inner([r])[0], None
+            if system.border:
+                row = np.array(list(map(arb, system.M.select([system.n - 1]).tolist()[0])), dtype=object)
+                border = Border(system, row, self._u, v)
+                self._solve, self._tau = border.solver(inner), border.tau
         self._largest = (
             max(point.x.max(), point.s.max()) * widest * 2 ** (precision // 4 if system.free else 0)
         )
@@ -126,6 +125,9 @@ class LongFactorization:
                 z = self._solve(np.array(right_side.array(False).items, dtype=object) / self._u)
             except ZeroDivisionError:
                 return None
+            if self._tau is not None:
+                t, z[self._tau] = z[self._tau], arb(0)
+                z = z + self._u * t
             if not all(v.mid().is_finite() for v in z):
                 return None
         shifted = ((int(m), e + exponent) for m, e in (v.mid().man_exp() for v in z))

@@ -11,7 +11,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exactipm.solver.budget import Clock
-from exactipm.solver.linalg.folding import Layout, Solve, Values
+from exactipm.solver.linalg.factors import Tier
+from exactipm.solver.linalg.folding import Layout, Solve, SolveEach, Values
 from exactipm.solver.linalg.symmetric import Symmetric
 from proofs_checks.audit.system import System
 
@@ -61,15 +62,15 @@ class SparseSolvers:
     """
 
     def __init__(self, M: Any, system: System, scale: Values, clock: Clock) -> None:
-        self._M, self._system, self._clock = M, system, clock
+        self._system, self._clock = system, clock
         layout = self._layout = Layout(system)
-        self._core, self._rows = M[layout.kept][:, layout.kept], M[layout.border].toarray()
-        self._squares = scale[layout.kept] ** 2
+        self._core, self._squares = M[layout.kept][:, layout.kept], scale[layout.kept] ** 2
         is_program = system.primal is not None and len(layout.kept) > 0
-        self.tiers: list[Callable[[Values], list[Callable[[], Solve]]]] = [
-            self._symmetrically if is_program else self._unpivoted,
-            lambda d: [lambda: self._folded(d, partial(self._by_columns.factor, threshold=0.1))],
-            lambda d: [lambda: self._whole.factor(d, 1)],
+        self.tiers = [
+            Tier(self._symmetrically, lambda: self._symmetric.in_solves)
+            if is_program
+            else Tier(self._unpivoted),
+            Tier(self._pivoted),
         ]
 
     @cached_property
@@ -85,25 +86,24 @@ class SparseSolvers:
     def _by_columns(self) -> Ordered:
         return Ordered(self._core, "COLAMD")
 
-    @cached_property
-    def _whole(self) -> Ordered:
-        return Ordered(self._M, "COLAMD")
-
-    def _folded(self, d: Values, factor: Callable[[Values], Solve], floor: Any = 0) -> Solve:
+    def _folded(self, d: Values, factor: Callable[[Values], Solve], floor: Any = 0) -> SolveEach:
         solve = factor(np.maximum(self._layout.diagonal(d), floor / self._squares))
-        return self._layout.solver(d, self._rows, lambda sides: list(map(solve, sides)), np.linalg.solve)
+        return self._layout.inner(d, lambda sides: list(map(solve, sides)))
 
-    def _unpivoted(self, d: Values) -> list[Callable[[], Solve]]:
+    def _pivoted(self, d: Values) -> list[Callable[[], SolveEach]]:
+        return [partial(self._folded, d, partial(self._by_columns.factor, threshold=0.1))]
+
+    def _unpivoted(self, d: Values) -> list[Callable[[], SolveEach]]:
         factor = partial(self._by_degree.factor, threshold=0)
         return [partial(self._folded, d, factor, floor) for floor in (0, 3e-8)]
 
-    def _symmetrically(self, d: Values) -> list[Callable[[], Solve]]:
+    def _symmetrically(self, d: Values) -> list[Callable[[], SolveEach]]:
         (method := self._symmetric).release()
         scaled, first = self._layout.diagonal(d) * self._squares, method.first
         least, other = scaled[first].min(initial=1e100), scaled[~first].min(initial=1e100)
         if self._system.free:
             other = 1 / scaled[first].max()
         highest = 100 * method.noise / other  # a floor that lets the other block's least d count
-        count = int(np.clip(np.ceil(np.log10(highest / least) / 9), 0, 4))
+        count = int(np.clip(np.ceil(np.log10(highest / least) / 9), 0, 6))
         floors = np.geomspace(least, max(least, highest), count + 1)
         return [partial(self._folded, d, method.factor, floor * first) for floor in floors]
