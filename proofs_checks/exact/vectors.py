@@ -35,7 +35,8 @@ class Vector:
 
     def compact(self) -> Vector:
         """The same vector, in the integer type that suits its length."""
-        return Vector(map(int if self.den.bit_length() < _LONG else fmpz, self.num), self.den)
+        kind = int if self.den.bit_length() < _LONG else fmpz
+        return self if set(map(type, self.num)) == {kind} else Vector(map(kind, self.num), self.den)
 
     def __len__(self) -> int:
         return len(self.num)
@@ -117,11 +118,15 @@ class Vector:
     def _least(self) -> Integer:
         return min(self.num)
 
+    @cached_property
+    def _greatest(self) -> Integer:
+        return max(self.num)
+
     def min(self) -> fmpq:
         return fmpq(self._least, self.den)
 
     def max(self) -> fmpq:
-        return fmpq(max(self.num), self.den)
+        return fmpq(self._greatest, self.den)
 
     def array(self, exact: bool) -> Array:
         """The entries as rationals, or as balls at the working precision."""
@@ -145,7 +150,7 @@ class Vector:
     @cached_property
     def bits(self) -> int:
         """The bit length of the largest integer needed to write it over its least common denominator."""
-        largest = max(self.den, max(self.num), -self._least) if self.num else self.den
+        largest = max(self.den, self._greatest, -self._least) if self.num else self.den
         return int((largest // self._common_factor).bit_length())
 
 

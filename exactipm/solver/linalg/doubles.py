@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def long_doubles(vector: Vector) -> Values:
     if vector.min() < 0:
         signs, tops = np.array([top < 0 for top in tops]), list(map(abs, tops))
     count, shift = max(tops).bit_length() // 64 + 1, int(vector.den.bit_length()) - 64
-    words = np.frombuffer(b"".join([top.to_bytes(8 * count, "little") for top in tops]), "<u8")
+    words = np.frombuffer(b"".join(map(int.to_bytes, tops, repeat(8 * count), repeat("little"))), "<u8")
     head = np.uint64(int(vector.den >> shift if shift > 0 else vector.den << -shift)).astype(np.longdouble)
     places = np.ldexp(np.longdouble(1), 64 * np.arange(count) - shift)
     sizes = words.reshape(-1, count).astype(np.longdouble).dot(places) / head
@@ -46,12 +47,12 @@ def dyadic(terms: list[Values], exponent: int) -> Vector:
         left -= np.ldexp(limb, place - exponent)
         lows = limb.astype(np.int64).sum(axis=0).tolist()
         tops = [(top << _LIMB) + low for top, low in zip(tops, lows)] if tops else lows
-    return Vector(tops, fmpz(1) << exponent).compact()
+    return Vector(tops, fmpz(1) << exponent)
 
 
-def _along(z: Vector, tau: int, u: Vector, t: fmpq) -> Vector:
-    """z without its entry `tau`, plus t·u rounded to z's denominator."""
-    shift, tops = int(max(u.num).bit_length()), list(z.num)
+def _along(z: Vector, tau: int, u: Vector, t: fmpq, bits: int) -> Vector:
+    """z without its entry `tau`, plus a multiple of u within 2^−bits of t, rounded to z's denominator."""
+    shift, tops = max(0, bits + int(u.den.bit_length() - z.den.bit_length())), list(z.num)
     factor, tops[tau] = int((t * (z.den << shift) / u.den).floor()), 0
     return Vector([top + (factor * entry >> shift) for top, entry in zip(tops, u.num)], z.den)
 
@@ -127,7 +128,10 @@ class Doubles:
                 sides = long_doubles(right)
             terms = self._refinement.solve(sides / self._u, math.ldexp(self._unit, -bits - 1))
             z = dyadic(terms, max(0, bits + 5 + int(np.log2(self._sensitivity / self._f_min))))
-            if (tau := self._equations.tau) is None:
-                return z
-            return _along(z, tau, point.x, sum(fmpq(*float(term[tau]).as_integer_ratio()) for term in terms))
+            if (tau := self._equations.tau) is not None:
+                t = sum(fmpq(*float(term[tau]).as_integer_ratio()) for term in terms)
+                z = _along(
+                    z, tau, point.x, t, bits + 6 + int(np.log2(float(point.n * self._f.max()) / self._unit))
+                )
+            return z.compact()
         return None
