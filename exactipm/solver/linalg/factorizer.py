@@ -15,12 +15,12 @@ from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.frontal import Fronts, Grouping, as_one_group, front_cost, grouping
 from exactipm.solver.linalg.indexing import Indices, Mask, Values
 
-_SAFE = 1e9  # a cost that one factorization may have, to find the order
+_SAFE = 7e8  # a cost that one factorization may have, to find the order
 
 
 def _sparse_cost(counts: Indices) -> float:
     """That of QDLDL, in the units of `front_cost`, when the factor's columns are so long."""
-    return float(1.6 * (counts @ counts.astype(float)) + 30 * counts.sum())
+    return float(1.1 * (counts @ counts.astype(float)) + 25 * counts.sum())
 
 
 def _band_cost(pattern: Any) -> float:
@@ -76,21 +76,21 @@ class Factorizer:
         self._in_use: list[Any] = []
         self._fronts: Fronts | None = None
         self.cost = self.solve_cost = 0.0
-        if n and front_cost(n, 0) < 2 * lower.nnz**2 / n:
+        if n and front_cost(n, 0) < 2.5 * lower.nnz**2 / n:
             self._consider(as_one_group(n), np.inf)
         elif _may_fill_in(pattern := (lower + lower.T).astype(bool).tocsr()):
             found = grouping(lower, _minimum_degree(pattern), clock)
             self._consider(found, _sparse_cost(found.counts))
 
     def _consider(self, found: Grouping, rival: float) -> None:
-        if (cost := found.cost) < rival:
+        if 1.3 * (cost := found.cost) < rival:  # in a close call, QDLDL's quicker solves decide
             self._fronts = Fronts(self._lower, found.groups, self._negative, self._clock)
             self.cost, self.solve_cost = cost, self._fronts.solve_cost
 
     def _settle(self, solver: Any) -> None:
         L, _, order = solver.factors()
         self.cost, self.solve_cost = _sparse_cost(np.diff(L.indptr)), 4.0 * L.nnz
-        if self.cost > 2e6 + 2000 * len(order):
+        if self.cost > 1e7 + 4000 * len(order):
             self._consider(grouping(self._lower, np.asarray(order), self._clock), self.cost)
 
     def release(self) -> None:

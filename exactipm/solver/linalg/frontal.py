@@ -23,8 +23,8 @@ _STRIP = 128  # columns of an update that are added at once
 
 def front_cost(pivots: int, boundary: int) -> float:
     """Rough nanoseconds for one factorization and its solves. Costs only choose between ways."""
-    operations = pivots * (pivots * pivots / 3 + boundary * (pivots + boundary))
-    return 1.5e5 + operations / 20 + 20 * pivots * (pivots / 2 + boundary) + 6 * boundary * boundary
+    arithmetic = pivots * (pivots * pivots / 90 + boundary * (pivots + boundary) / 17)
+    return 2.5e5 + arithmetic + 22 * pivots * (pivots / 2 + boundary) + 8 * boundary * boundary
 
 
 class Grouping(NamedTuple):
