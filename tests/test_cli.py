@@ -185,3 +185,15 @@ def test_a_stopped_run_shows_progress_and_leaves_a_readable_trace(tmp_path, name
     assert b"iteration 1" in shown and verify(trace).status == "incomplete"
     if name != "SIGKILL":
         assert (process.returncode, json.loads(out)["status"]) == (3, "limit")
+
+
+def test_a_deferred_part_of_numpy_loads_only_when_it_is_used():
+    program = """
+import sys
+from exactipm.cli.startup import defer_unused_modules
+defer_unused_modules()
+import numpy, scipy.sparse
+print("numpy.f2py.crackfortran" in sys.modules, numpy.polynomial.Polynomial([1, 2])(3))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["False", "7.0"]

@@ -13,7 +13,8 @@ from flint import fmpq, fmpz
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.factors import Factors
-from exactipm.solver.linalg.float_system import FloatEquations, FloatSystem
+from exactipm.solver.linalg.float_equations import FloatEquations
+from exactipm.solver.linalg.float_system import FloatSystem
 from exactipm.solver.linalg.folding import Values
 from exactipm.solver.linalg.refinement import PLAIN, SWEEPS, Refinement
 from exactipm.solver.linalg.threads import one_thread
@@ -31,9 +32,9 @@ def long_doubles(vector: Vector) -> Values:
     if vector.min() < 0:
         signs, tops = np.array([top < 0 for top in tops]), list(map(abs, tops))
     count, shift = max(tops).bit_length() // 64 + 1, int(vector.den.bit_length()) - 64
-    words = np.frombuffer(b"".join(map(int.to_bytes, tops, repeat(8 * count), repeat("little"))), "<u8")
+    words = np.frombuffer(b"".join(map(int.to_bytes, tops, repeat(8 * count))), ">u8")
     head = np.uint64(int(vector.den >> shift if shift > 0 else vector.den << -shift)).astype(np.longdouble)
-    places = np.ldexp(np.longdouble(1), 64 * np.arange(count) - shift)
+    places = np.ldexp(np.longdouble(1), 64 * np.arange(count)[::-1] - shift)
     sizes = words.reshape(-1, count).astype(np.longdouble).dot(places) / head
     return sizes if signs is None else np.where(signs, -sizes, sizes)
 
@@ -102,9 +103,11 @@ class Doubles:
         self._unit = self._f_min  # of the residual
         if self._system.is_embedded:  # Δθ is set to its known value, which spreads its error along its column
             self._unit /= 1 + np.linalg.norm(weights * floats.last_row) / math.sqrt(n)
-        effort, used = (self._refinement.effort, self._refinement.used) if self._refinement else (PLAIN, 1)
-        if self._refinement is None:
-            self._factors = Factors(floats.tiers[self.tier])
+        if (last := self._refinement) is None:
+            self._factors, effort, used = Factors(floats.tiers[self.tier]), PLAIN, 1
+        else:
+            effort, used = last.effort, last.used
+            last.close()
         self._factors.move_to(d, used)
         self._equations = FloatEquations(floats, self._u, long_v, weights)
         self._refinement = Refinement(self._equations, self._factors, effort, self._clock)
@@ -130,8 +133,7 @@ class Doubles:
             z = dyadic(terms, max(0, bits + 5 + int(np.log2(self._sensitivity / self._f_min))))
             if (tau := self._equations.tau) is not None:
                 t = sum(fmpq(*float(term[tau]).as_integer_ratio()) for term in terms)
-                z = _along(
-                    z, tau, point.x, t, bits + 6 + int(np.log2(float(point.n * self._f.max()) / self._unit))
-                )
+                reach = int(np.log2(float(point.n * self._f.max()) / self._unit))  # of an error in t
+                z = _along(z, tau, point.x, t, bits + 6 + reach)
             return z.compact()
         return None

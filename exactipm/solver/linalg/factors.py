@@ -12,6 +12,7 @@ import numpy as np
 from exactipm.solver.linalg.folding import SolveEach, Values
 
 _OUTLIERS = 8  # entries of d whose change costs GMRES a step each, however large it is
+_COSTLY = 8  # solves; a cheaper factorization is never kept
 _BITS = 56  # that a solve usually has to gain
 
 
@@ -29,9 +30,8 @@ class Factors:
     def __init__(self, tier: Tier) -> None:
         self._tier, self._d = tier, np.empty(0)
         self._counts: list[int] = []  # the solves at each point since the factorization
-        self._extra = self._share = (
-            1.0  # the solves that staleness was to add, and the share of them that it did
-        )
+        self._extra = 1.0  # the solves that stale factors were expected to add at the last point,
+        self._share = 1.0  # and the share of those that they did add
         self.windows: list[Callable[[], SolveEach]] = []
 
     @property
@@ -58,19 +58,22 @@ class Factors:
         """Keep the factors while a point costs less than the mean so far, with their own cost in it. `used` is
         the number of windows in a sweep."""
         self._d, counts = d, self._counts
-        if not counts or self.cost < 8 or len(d) <= _OUTLIERS:
-            return self.refactor()
+        if counts and self.cost >= _COSTLY and self._serves(used):
+            counts.append(0)
+        else:
+            self.refactor()
+
+    def _serves(self, used: int) -> bool:
+        d, counts = self._d, self._counts
         if self.is_stale:
             self._share = max(0.5, (counts[-1] - counts[0]) / self._extra)
         drift = np.partition(np.abs(np.log(d / self._factored)), -_OUTLIERS)[-_OUTLIERS]
         gain = -math.log2(math.tanh(drift / 2) + 1e-9)  # bits a step, by the bound for conjugate gradients
-        extra = used * _BITS / max(gain, 1e-9)
-        if counts[0] + self._share * extra > (used * self.cost + sum(counts)) / len(counts):
-            self._share = min(self._share, (1 + self._share) / 2)  # so that one bad point is forgotten
-            return self.refactor()
-        self._extra = extra
-        counts.append(0)
-        return None
+        self._extra = used * _BITS / max(gain, 1e-9)
+        if counts[0] + self._share * self._extra <= (used * self.cost + sum(counts)) / len(counts):
+            return True
+        self._share = min(self._share, (1 + self._share) / 2)  # so that one bad point is forgotten
+        return False
 
     def is_worn(self, used: int) -> bool:
         """Whether the stale factors have cost more at this point than new ones would have."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.factors import Factors
-from exactipm.solver.linalg.float_system import FloatEquations
+from exactipm.solver.linalg.float_equations import FloatEquations
 from exactipm.solver.linalg.folding import Values
 from exactipm.solver.linalg.wide import Wide, terms, widened
 
@@ -39,6 +39,10 @@ class Refinement:
     def used(self) -> int:
         """The windows that a step uses."""
         return len(self._factors.windows) if self.effort == SWEEPS else 1
+
+    def close(self) -> None:
+        """The solver refers back to this object, and the two would wait for the garbage collector."""
+        self._solver = None
 
     def _by_window(self, k: int, r: Values) -> Values:
         self._clock.check()

@@ -66,12 +66,8 @@ class SparseSolvers:
         layout = self._layout = Layout(system)
         self._core, self._squares = M[layout.kept][:, layout.kept], scale[layout.kept] ** 2
         is_program = system.primal is not None and len(layout.kept) > 0
-        self.tiers = [
-            Tier(self._symmetrically, lambda: self._symmetric.in_solves)
-            if is_program
-            else Tier(self._unpivoted),
-            Tier(self._pivoted),
-        ]
+        symmetric = Tier(self._symmetrically, lambda: self._symmetric.in_solves)
+        self.tiers = [symmetric if is_program else Tier(self._unpivoted), Tier(self._pivoted)]
 
     @cached_property
     def _symmetric(self) -> Symmetric:
