@@ -29,13 +29,15 @@ from proofs_checks.audit.views import DirectionView, IterateView, Recorded, weig
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, lower, power_of_two
 from proofs_checks.exact.precision import Rung, ladder, on
 from proofs_checks.exact.scalars import Undecided
-from proofs_checks.exact.vectors import Vector
+from proofs_checks.exact.vectors import Affine, Vector
 
 _LARGEST_EXACT = 1000  # pairs; beyond this an exact direction is out of reach, and undecided is final
 
 
 def _literal(point: Point, rhs: Vector) -> tuple[fmpq, fmpq] | None:
     """σ and w, if the right side is σμe − wXSe for w = 0 or 1."""
+    if isinstance(rhs, Affine) and rhs.base is point.f and rhs.factor == -1:
+        return rhs.shift / point.mu, ONE
     if rhs.num[0] > 0 and len(set(rhs.num)) == 1:
         return rhs[0] / point.mu, ZERO
     target = rhs + point.f

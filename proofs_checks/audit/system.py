@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 from weakref import WeakSet
 
 from flint import fmpq
 
 from proofs_checks.exact.matrix import Matrix
-from proofs_checks.exact.size import BitLength, lcp_bit_length
-from proofs_checks.exact.vectors import Operator, Vector
+from proofs_checks.exact.products import Operator
+from proofs_checks.exact.size import BitLength, integer_bit_length
+from proofs_checks.exact.vectors import Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,11 @@ class System:
 
     @cached_property
     def size(self) -> BitLength:
-        return lcp_bit_length(self.M.rows, self.q)
+        """Of the equations M(u, y) − v = −q, as `lcp_bit_length` has it, from integers that are at hand."""
+        whole = self.operator.entries.joined(self.q).joined(Vector.of([1])).compact()
+        tops, (*sides, one) = iter(whole.num), whole.num[self.M.nonzeros :]
+        rows = ((*islice(tops, len(row)), one, side) for row, side in zip(self.M.rows, sides))
+        return integer_bit_length(rows, len(sides))
 
     @cached_property
     def operator(self) -> Operator:

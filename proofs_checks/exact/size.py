@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from functools import reduce
+from operator import mul
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -19,17 +22,18 @@ class BitLength(NamedTuple):
 
 def bit_length(rows: Iterable[Iterable[fmpq]], n: int) -> BitLength:
     """L and L_H of n pairs under the equations [E h], each row scaled to coprime integers."""
+    return integer_bit_length((over_one_denominator(row)[0] for row in rows), n)
+
+
+def integer_bit_length(rows: Iterable[Sequence[Any]], n: int) -> BitLength:
+    """The same for rows of integers. Within a row they are all Python's or all FLINT's."""
     total, squares = 0, [fmpz(4 * max(n, 1) ** 2)]
-    for row in rows:
-        integers, _ = over_one_denominator(row)
-        common = fmpz(0)
-        for v in integers:
-            if (common := common.gcd(v)) == 1:
-                break
-        if common > 1:
-            integers = [v // common for v in integers]
-        total += sum(map(fmpz.bit_length, integers))
-        squares.append(sum(v * v for v in integers) or fmpz(1))
+    for row in filter(None, rows):
+        kind = type(row[0])
+        common = math.gcd(*row) if kind is int else reduce(fmpz.gcd, row, fmpz(0))
+        integers = [v // common for v in row] if common > 1 else row
+        total += sum(map(kind.bit_length, integers))
+        squares.append(fmpz(sum(map(mul, integers, integers)) or 1))
     while len(squares) > 1:  # a balanced product keeps this linear in the number of rows
         squares = [a * b for a, b in zip(squares[::2], [*squares[1::2], 1])]
     return BitLength((2 * max(n, 1) - 1).bit_length() + total, ((squares[0] - 1).bit_length() + 1) // 2)

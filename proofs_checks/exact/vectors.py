@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce
-from itertools import accumulate, chain, compress, repeat
-from operator import add, itemgetter, mul, neg, sub
+from itertools import chain, repeat
+from operator import add, mul, sub
 from typing import TypeAlias
 
 from flint import arb, fmpq, fmpz
 
 from proofs_checks.exact.arrays import Array
-from proofs_checks.exact.matrix import Matrix, over_one_denominator
+from proofs_checks.exact.matrix import over_one_denominator
 
 Integer: TypeAlias = int | fmpz
 _LONG = 500  # bits; Python's own integers are faster below this length, and FLINT's above it
@@ -62,27 +62,30 @@ class Vector:
         """The numerators over a multiple of the denominator."""
         return self.num if den == self.den else map(mul, self.num, repeat(_factor(den // self.den, self.num)))
 
-    def aligned(self, other: Vector | fmpq | int) -> tuple[Iterable[Integer], Iterable[Integer], fmpz]:
+    def _affine(self, factor: fmpq | int, shift: fmpq | int) -> Vector:
+        return Affine(self, fmpq(factor), fmpq(shift))
+
+    def aligned(self, other: Vector) -> tuple[Iterable[Integer], Iterable[Integer], fmpz]:
         """Both operands' numerators over a common denominator, and that denominator."""
-        if isinstance(other, Vector):
-            if len(other) != len(self):
-                raise ValueError(f"vectors of lengths {len(self)} and {len(other)} do not match")
-            den = self.den.lcm(other.den)
-            return self.over(den), other.over(den), den
-        den = self.den.lcm(other.denominator)
-        top = _factor(other.numerator * (den // other.denominator), self.num)
-        return self.over(den), repeat(top, len(self)), den
+        if len(other) != len(self):
+            raise ValueError(f"vectors of lengths {len(self)} and {len(other)} do not match")
+        den = self.den.lcm(other.den)
+        return self.over(den), other.over(den), den
 
     def __add__(self, other: Vector | fmpq | int) -> Vector:
+        if not isinstance(other, Vector):
+            return self._affine(1, other)
         a, b, den = self.aligned(other)
         return Vector(map(add, a, b), den)
 
     def __sub__(self, other: Vector | fmpq | int) -> Vector:
+        if not isinstance(other, Vector):
+            return self._affine(1, -other)
         a, b, den = self.aligned(other)
         return Vector(map(sub, a, b), den)
 
     def __neg__(self) -> Vector:
-        return Vector(map(neg, self.num), self.den)
+        return self._affine(-1, 0)
 
     def __abs__(self) -> Vector:
         return Vector(map(abs, self.num), self.den)
@@ -90,8 +93,7 @@ class Vector:
     def __mul__(self, other: Vector | fmpq | int) -> Vector:
         if isinstance(other, Vector):
             return Vector(map(mul, self.num, other.num), self.den * other.den)
-        top = _factor(other.numerator, self.num)
-        return Vector(self.num if top == 1 else map(mul, self.num, repeat(top)), self.den * other.denominator)
+        return self._affine(other, 0)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Vector):
@@ -154,6 +156,34 @@ class Vector:
         return int((largest // self._common_factor).bit_length())
 
 
+class Affine(Vector):
+    """factor·base + shift. Its entries are worked out only if they are asked for."""
+
+    def __init__(self, base: Vector, factor: fmpq, shift: fmpq) -> None:
+        self.base, self.factor, self.shift = base, factor, shift
+        self.den = (base.den * factor.denominator).lcm(shift.denominator)
+
+    @cached_property
+    def num(self) -> tuple[Integer, ...]:  # type: ignore[override]
+        return tuple(self.over(self.den))
+
+    def __len__(self) -> int:
+        return len(self.base)
+
+    def over(self, den: fmpz) -> Iterable[Integer]:
+        if den == self.den and "num" in self.__dict__:
+            return self.num
+        tops: Iterable[Integer] = self.base.num
+        a, b = (
+            _factor((v * den).numerator, self.base.num) for v in (self.factor / self.base.den, self.shift)
+        )
+        tops = tops if a == 1 else map(mul, tops, repeat(a))
+        return map(add, tops, repeat(b)) if b else tops
+
+    def _affine(self, factor: fmpq | int, shift: fmpq | int) -> Vector:
+        return Affine(self.base, self.factor * factor, self.shift * factor + shift)
+
+
 def newton_residual(
     target: fmpq, weight: fmpq, f: Vector, s: Vector, dx: Vector, x: Vector, ds: Vector
 ) -> Vector:
@@ -163,43 +193,8 @@ def newton_residual(
     tops = (target.numerator, weight.numerator, 1, 1)
     t, w, a, b = (_factor(top * (den // part), dx.num) for top, part in zip(tops, dens))
     rows = zip(f.num, map(mul, s.num, dx.num), map(mul, x.num, ds.num))
-    if a == b == 1:
-        return Vector([t - w * v - (p + q) for v, p, q in rows], den)
+    if a == b and w == 1:
+        return Vector([t - v - a * (p + q) for v, p, q in rows], den)
     if a == b:
         return Vector([t - w * v - a * (p + q) for v, p, q in rows], den)
     return Vector([t - w * v - a * p - b * q for v, p, q in rows], den)
-
-
-class Operator:
-    """A sparse matrix laid out for many exact products with vectors. `entries` are its own, row after row.
-
-    `twins` are disjoint pairs (i, j). Row and column i are added to row and column j, which shortens them where
-    they are nearly opposite. The product undoes that, so it is right for any pairs.
-    """
-
-    def __init__(self, matrix: Matrix, twins: Sequence[tuple[int, int]] = ()) -> None:
-        self.entries = Vector.of(chain.from_iterable(row.values() for row in matrix.rows))
-        tops, second = iter(self.entries.num), dict(twins)
-        assert len({*second, *second.values()}) == 2 * len(twins)
-        rows = [dict(zip(row, tops)) for row in matrix.rows]
-        for i, j in twins:
-            rows[j].update([(k, rows[j].get(k, 0) + v) for k, v in rows[i].items()])
-        for row in rows if twins else ():
-            row.update([(second[i], row.get(second[i], 0) + v) for i, v in row.items() if i in second])
-        rows = [{j: v for j, v in row.items() if v} or {0: 0} for row in rows]
-        shared: dict[Integer, Integer] = {}  # equal entries are one object, which is kinder to the cache
-        self._twins, self._tops = twins, [shared.setdefault(v, v) for row in rows for v in row.values()]
-        # itemgetter returns a tuple only when it has two indices or more, hence the padding.
-        self._columns = itemgetter(*chain.from_iterable(rows), 0, 0)
-        self._is_long = self.entries.den.bit_length() >= _LONG  # then FLINT would convert x at every product
-        self._is_last = [not left for row in rows for left in reversed(range(len(row)))]
-
-    def __call__(self, x: Vector) -> Vector:
-        z = [*(map(fmpz, x.num) if self._is_long else x.num), 0]
-        for i, j in self._twins:
-            z[i] -= z[j]
-        totals = [0, *compress(accumulate(map(mul, self._tops, self._columns(z))), self._is_last)]
-        image = list(map(sub, totals[1:], totals))
-        for i, j in self._twins:
-            image[j] -= image[i]
-        return Vector(image, self.entries.den * x.den)

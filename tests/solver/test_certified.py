@@ -27,8 +27,9 @@ from proofs_checks.audit.record import Direction
 from proofs_checks.catalogue import CATALOGUE
 from proofs_checks.exact.matrix import Matrix
 from proofs_checks.exact.precision import Rung
+from proofs_checks.exact.products import Operator
 from proofs_checks.exact.scalars import Undecided
-from proofs_checks.exact.vectors import Operator, Vector
+from proofs_checks.exact.vectors import Vector
 
 PROBLEMS = strategies.lps(general=True) | strategies.qps(general=True) | strategies.lcps(start=True)
 METHODS = st.sampled_from(["predictor-corrector", "zhang-tapia"])

@@ -10,7 +10,8 @@ from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.row_operations import subtract
 from proofs_checks.exact.matrix import Matrix, Row
 from proofs_checks.exact.numbers import ZERO
-from proofs_checks.exact.vectors import Operator, Vector
+from proofs_checks.exact.products import Operator
+from proofs_checks.exact.vectors import Vector
 
 _THRESHOLD = 64  # a pivot is at least this share of its row's largest entry, which keeps B⁻¹ small
 _LONG = 64  # a longer row keeps its place in the queue, or one dense row would be searched after every pivot

@@ -11,6 +11,8 @@ from exactipm.solver.linalg.float_system import FloatSystem
 from exactipm.solver.linalg.folding import Border, SolveEach, Values
 from exactipm.solver.linalg.wide import Wide, terms
 
+_DEEP = 2.0**22
+
 
 class Image(NamedTuple):
     values: Values
@@ -30,7 +32,9 @@ class FloatEquations:
         self._border = self.tau = None
         if floats.has_border:
             self._border = Border(floats.system, floats.last_row, u.astype(float), v.astype(float))
-            self.tau = self._border.tau
+            # Rounding t·u to doubles adds to the residual. While that is little, it is the cheaper way.
+            if self.norm(floats.magnitudes @ u.astype(float)) > _DEEP * self.norm(v):
+                self.tau = self._border.tau
         if self.tau is not None:
             self._along = Border(floats.system, floats.last_row, u, v).image
             self._short_along, self._along_norm = self._along.astype(float), self.norm(self._along)
@@ -43,7 +47,9 @@ class FloatEquations:
         return r if self._border is None else r * self._floats.is_inside
 
     def solver(self, inner: SolveEach) -> Callable[[Values], Any]:
-        return (lambda r: inner([r])[0]) if self._border is None else self._border.solver(inner)
+        if self._border is None:
+            return lambda r: inner([r])[0]
+        return self._border.solver(inner, apart=self.tau is not None)
 
     def _apart(self, z: Wide | Values) -> tuple[list[Values], Any]:
         """z's terms without the multiple of u, and that multiple."""

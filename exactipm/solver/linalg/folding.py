@@ -57,7 +57,7 @@ class Border:
     """The border at the point (u, v), where d = v/u. `row` is M's last dense row, and its column is −row.
 
     The self-dual embedding is nearly singular along u, and an inexact inner solver cannot resolve that direction.
-    So there the solution is z + t·u with τ's entry of z at 0, and t takes that entry's place. Since Mu = v − q,
+    So there the solution is z + t·u with τ's entry of z at 0, where t can take that entry's place. Since Mu = v − q,
     the image of u is 2v − q, which is as small as a right side. And uᵀ(M + diag(d)) = qᵀ gives θ's entry at once.
     """
 
@@ -71,8 +71,8 @@ class Border:
             self.image[self._last] -= system.n
             self._column = self.image - self._own * u[self._last]  # of u without θ
 
-    def solver(self, inner: SolveEach) -> Callable[[Values], Any]:
-        """A solver of (M + diag(d))z = r."""
+    def solver(self, inner: SolveEach, *, apart: bool) -> Callable[[Values], Any]:
+        """A solver of (M + diag(d))z = r. Unless t is kept `apart`, t·u is added in."""
         row, last = self._row, self._last
         known: list[Any] = []  # the inner solution for the column, found with the first right side
 
@@ -87,8 +87,11 @@ class Border:
             z = z + known[0] * -t
             if self.tau is None:
                 z[last] = t
-            else:
+            elif apart:
                 z[self.tau], z[last] = t, theta - t * self._u[last]
+            else:
+                z = z + self._u * t
+                z[last] = theta
             return z
 
         return solve

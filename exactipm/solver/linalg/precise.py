@@ -107,11 +107,10 @@ class LongFactorization:
             layout, core, widest = _structure(system)
             d = _midpoints(v / self._u)
             inner = layout.inner(d, _factor(core, layout.diagonal(d), clock))
-            self._solve, self._tau = lambda r: inner([r])[0], None
+            self._solve = lambda r: inner([r])[0]
             if system.border:
                 row = np.array(list(map(arb, system.M.select([system.n - 1]).tolist()[0])), dtype=object)
-                border = Border(system, row, self._u, v)
-                self._solve, self._tau = border.solver(inner), border.tau
+                self._solve = Border(system, row, self._u, v).solver(inner, apart=False)
         self._largest = (
             max(point.x.max(), point.s.max()) * widest * 2 ** (precision // 4 if system.free else 0)
         )
@@ -125,9 +124,6 @@ class LongFactorization:
                 z = self._solve(np.array(right_side.array(False).items, dtype=object) / self._u)
             except ZeroDivisionError:
                 return None
-            if self._tau is not None:
-                t, z[self._tau] = z[self._tau], arb(0)
-                z = z + self._u * t
             if not all(v.mid().is_finite() for v in z):
                 return None
         shifted = ((int(m), e + exponent) for m, e in (v.mid().man_exp() for v in z))
