@@ -83,13 +83,10 @@ def tally(runs: Sequence[Run | None]) -> str:
 def against_esolver(bench: Bench) -> Iterator[str]:
     yield "## Against QSopt_ex: Netlib problems of 5,000 to 15,000 nonzeros\n"
     problems = bench.problems("netlib", 5000, 15_000)
-    runs = [[bench.run(who, p) for who in ("esolver", "earlier", "audit")] for p in problems]
-    base, earlier, audit = zip(*runs)
-    yield f"Geometric mean of the CPU time of `audit` over esolver's: {ratio(audit, base)}."
-    yield f"Over that of the earlier release: {ratio(audit, earlier)}.\n"
-    head = ["problem", "nonzeros", "esolver s", "earlier s", "audit", "s", "MiB", "iterations"]
-    rows = ([p.name, p.nonzeros, seconds(a), seconds(b), *cells(c)] for p, (a, b, c) in zip(problems, runs))
-    yield from table(head, rows)
+    base, audit = zip(*([bench.run(who, p) for who in ("esolver", "audit")] for p in problems))
+    yield f"{tally(audit)}. Geometric mean of the CPU time of `audit` over esolver's: {ratio(audit, base)}.\n"
+    rows = ([p.name, p.nonzeros, seconds(a), *cells(b)] for p, a, b in zip(problems, base, audit))
+    yield from table(["problem", "nonzeros", "esolver s", "audit", "s", "MiB", "iterations"], rows)
 
 
 def small(bench: Bench) -> Iterator[str]:

@@ -9,6 +9,7 @@ from support import SHARED, needs_shared
 
 import exactipm
 from exactipm import strategies
+from exactipm.solver.reductions import recipes
 from exactipm.solver.reductions.recipes import choose_recipe
 from proofs_checks import verify
 from proofs_checks.audit.embedding import conditions, eliminated
@@ -65,3 +66,12 @@ def test_a_large_problem_keeps_its_twins():
 def test_zhang_tapia_is_quadratic_on_kb2():
     result = exactipm.audit(exactipm.read(SHARED / "netlib" / "kb2.mps.gz"), method="zhang-tapia")
     assert result.ok and 1.9 < result.order < 2.1
+
+
+def test_the_finer_scaling_of_a_large_lp_keeps_its_twins_and_its_partition(monkeypatch):
+    problem = exactipm.generate("transportation", 20)
+    scale, finer = choose_recipe(problem).scale, exactipm.audit(problem)
+    assert all(scale[i] == scale[j] for i, j in conditions(problem).twins)
+    monkeypatch.setattr(recipes, "_LARGE", 10**6)
+    assert choose_recipe(problem).scale != scale
+    assert finer.ok and finer.partition == exactipm.audit(problem).partition

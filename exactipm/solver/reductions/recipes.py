@@ -14,6 +14,7 @@ from proofs_checks.audit.standard import standard_form, standard_system
 from proofs_checks.exact.numbers import ONE, ZERO, floor_log2, power_of_two
 
 _PASSES = 4
+_LARGE = 400  # pairs, above which the iterations are worth a finer scaling
 _DENSE = 100  # variables, up to which y is eliminated
 
 
@@ -35,6 +36,21 @@ def _equilibrate(form: Conditions) -> list[int]:
             elif scaled := [(size + scale[j]) if j != i else size // 2 for j, size in zip(columns, sizes)]:
                 scale[i] = -max(scaled) if last else -((max(scaled) + min(scaled)) // 2)
     return scale
+
+
+def _for_fewer_iterations(form: Conditions, scale: list[int]) -> list[int]:
+    """Bring each large side or cost halfway to the mean of its kind, and then M's entries to about 4. Both were
+    found by trial on Netlib's LPs."""
+    shifts = [0] * len(scale)
+    for is_column in (True, False):
+        places = (i for i, origin in enumerate(form.origins) if (origin.role == "column") == is_column)
+        sizes = {i: _size(form.q[i]) + scale[i] for i in places if form.q[i]}
+        mean = sum(sizes.values()) // max(1, len(sizes))
+        for i, size in sizes.items():
+            shifts[i] = min(max(0, size - mean) // 2, 6)
+    for i, j in form.twins:
+        shifts[i] = shifts[j] = max(shifts[i], shifts[j])
+    return [e + 1 - shift for e, shift in zip(scale, shifts)]
 
 
 def _typical(sizes: Sequence[int]) -> int:
@@ -72,6 +88,7 @@ def choose_recipe(problem: Problem, *, use_start: bool = True) -> Recipe:
     if pivots := choose_pivots(form, scale):
         scale = _equilibrate(form := eliminated(problem, pivots))
     if problem.kind == "lp":
+        scale = _for_fewer_iterations(form, scale) if len(scale) > _LARGE else scale
         return Recipe("self-dual", tuple(_balance(form, scale)), pivots=pivots)
     d = [power_of_two(e) for e in scale]
     rho = _power_above(2 * max((abs(a * b) for a, b in zip(d, form.q)), default=ZERO))
