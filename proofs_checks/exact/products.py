@@ -71,10 +71,14 @@ class Operator:
         shared: dict[Integer, Integer] = {}  # equal factors are one object, which is kinder to the cache
         self._twins, self._factors = twins, [shared.setdefault(v, v) for _, v in products]
         self._groups, self._rows = _summing(groups), _summing(numbers)
-        self._places = _picking(j for j, _ in products)
+        self._places, self._width = _picking(j for j, _ in products), matrix.ncols
         self._is_long = type(self.entries.num[0]) is fmpz if len(self.entries) else False
 
     def __call__(self, x: Vector) -> Vector:
+        if len(x) != self._width:
+            raise ValueError(
+                f"a matrix of {self._width} columns and a vector of length {len(x)} do not match"
+            )
         z = [*(map(fmpz, x.num) if self._is_long else x.num), 0]  # or FLINT would convert at every product
         for i, j in self._twins:
             z[i] -= z[j]

@@ -45,6 +45,8 @@ def test_vectors_of_different_lengths_do_not_mix():
     assert Vector.of([1]) != Vector.of([1, 1])
     with pytest.raises(ValueError, match="lengths"):
         Vector.of([1]) + Vector.of([1, 1])
+    with pytest.raises(ValueError, match="2 columns"):
+        Operator(Matrix.dense([[1, 1]], 2))(Vector.of([1]))
 
 
 @given(st.lists(rationals, min_size=1, max_size=4), st.lists(st.tuples(st.sampled_from("*+-~"), rationals)))
