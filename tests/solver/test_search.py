@@ -53,7 +53,7 @@ def test_small_problems_of_every_kind_and_status():
     assert all(c.partition is not None for p, c in answers if p.kind == "lp" and c.status == "optimal")
 
 
-@pytest.mark.parametrize("bits", [30, 70, 120])
+@pytest.mark.parametrize("bits", [30, 70, 105, 120, 135, 160, 200])
 def test_a_partition_that_doubles_cannot_see(bits):
     """x₁ beats x₀ by a hair, and x₃ is positive by a hair."""
     hair = fmpq(1, 2**bits)

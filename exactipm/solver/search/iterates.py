@@ -137,7 +137,7 @@ class Path:
         self._newton.move_to(theta, harmless + 0.01 * np.where(primal, *worst))
         return float(scales.prod()), max(worst)
 
-    def _direction(self, target: Values, share: float, slack: float = 1.0) -> Direction:
+    def _direction(self, target: Values, share: float, slack: float) -> Direction:
         """It changes the products by `target`, and removes this share of the residuals."""
         c, g, z = self._c, self._g, self._z
         r = share * self._r + c.spread(c.signs * (target - z * share * self._r_gap) / g)
@@ -158,7 +158,9 @@ class Path:
         steps = np.minimum(1.0, self._reach(affine))
         sigma = min(0.9, max(1e-4, (np.dot(*self._pairs_after(affine, steps)) / len(self._g) / mu) ** 3))
         second_order = min(1.0, 10 * steps.min()) * affine.dg * affine.dz
-        d = self._direction(sigma * mu - self._g * self._z - second_order, 1 - sigma)
+        # What a solve leaves is a residual at the next μ, where it could hide a small entry of the solution.
+        slack = 1.0 if self._long is None else min(1.0, 100 * sigma)
+        d = self._direction(sigma * mu - self._g * self._z - second_order, 1 - sigma, slack)
         reach = self._reach(d)
         for _ in range(3):  # Gondzio's correctors push the outlying products back, to allow a longer step
             if reach.min() > 0.9:
@@ -169,7 +171,7 @@ class Path:
                 max(sigma, (1 - trial.min()) / 2) * mu,
             )
             push = np.maximum(np.clip(products, 0.1 * center, 10 * center) - products, -10 * center)
-            better = d + self._direction(push, 0.0)
+            better = d + self._direction(push, 0.0, slack)
             longer = self._reach(better)
             if (gain := np.minimum(longer, 1).prod() / np.minimum(reach, 1).prod()) > 1:
                 d, reach = better, longer

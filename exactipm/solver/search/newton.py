@@ -19,7 +19,7 @@ from exactipm.solver.linalg.indexing import Integers, Values
 from exactipm.solver.linalg.symmetric import Solve, Symmetric
 from exactipm.solver.search.conditions import Conditions, lengthened, shortened
 
-_CYCLES, _KRYLOV = 12, 5
+_CYCLES, _KRYLOV, _SWEEPS = 12, 5, 2
 
 
 class Change(NamedTuple):
@@ -138,7 +138,23 @@ class Newton:
             V.append(v / H[k + 1, k])
         return weights @ np.array(Z)
 
-    def solve(self, r: Values, long: bool, slack: float = 1.0) -> Change:
+    def _swept(self, r: Values, du: Change, residual: Values, slack: float) -> tuple[Change, float]:
+        """The best of plain corrections by the windows, up and down, and its error.
+
+        One window can raise the residual a lot, with an error that the next one removes. GMRES takes neither step.
+        """
+        count, window = len(self._floors), self._window
+        best, least = du, np.abs(self._weights * residual).max()
+        for self._window in [*range(count), *range(count - 2, 0, -1)] * _SWEEPS:
+            du, image = self._plus(du, self._guess(residual), True)
+            if (error := np.abs(self._weights * (residual := r - image)).max()) < least / 2:
+                best, least = du, error
+            if least <= slack:
+                break
+        self._window = window
+        return best, least
+
+    def solve(self, r: Values, long: bool, slack: float) -> Change:
         """du, with an error of at most `slack` tolerances if that can be had."""
         (du, image), w = self._plus(None, self._guess(r), long), self._weights
         residual = r - image
@@ -155,5 +171,7 @@ class Newton:
                 if not (others := [k for k in range(len(self._floors)) if k not in stalled]):
                     break
                 self._window = others[0 if self.method.first[errors.argmax()] else -1]
-        self.error = max(self.error, errors.max() / slack)
+        if (error := errors.max()) > 3 * slack and long:
+            du, error = self._swept(r, du, residual, slack)
+        self.error = max(self.error, error / max(1.0, slack))
         return du
