@@ -49,7 +49,8 @@ class Symmetric:
         by_columns, work = _sparse_part(lengths[:n], ~coupled[:n], size - n)
         by_rows, other_work = _sparse_part(lengths[n:], inequalities[n:], n)
         self.first, early = primal, np.flatnonzero(by_columns)
-        if 4 * other_work < work and inequalities[n:].sum() > n:
+        # The measure flatters an elimination that leaves most of its own block behind.
+        if 2 * other_work < work and by_rows.sum() > min(n, (size - n) / 2):
             self.first, early = ~primal, n + np.flatnonzero(by_rows)
         self._sign, self._diagonal = np.where(self.first, -1.0, 1.0), K.diagonal()
         self._squares = K.multiply(K).tocsr()[~self.first][:, self.first]
