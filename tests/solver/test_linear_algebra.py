@@ -47,6 +47,21 @@ def test_each_way_to_factor_solves(A, curved, inequalities):
         method.release()
 
 
+@pytest.mark.parametrize("slacks", [0, 1, 2])
+@pytest.mark.parametrize("curvature", [0, 3])
+def test_a_tall_problem_is_reduced_to_its_few_columns_with_or_without_slacks(slacks, curvature):
+    m, width, draw = 1200, 60, np.random.default_rng(1)
+    A = sparse.hstack([scattered(width, m, 4).T, *(k * sparse.eye_array(m) for k in (2, -5)[:slacks])])
+    n = A.shape[1]
+    K = sparse.block_array([[curvature * sparse.eye_array(n), -A.T], [A, None]], format="csr", dtype=float)
+    K.eliminate_zeros()
+    method = Symmetric(K, n, np.full(n + m, not slacks), Clock())
+    d, r = 10 ** draw.uniform(-2, 2, n + m), draw.normal(size=n + m)
+    z = method.factor(d)(r)
+    assert np.abs(K @ z + d * z - r).max() < 1e-6
+    assert method._inner._lower.shape == (width, width)
+
+
 @pytest.mark.parametrize("carefully", [False, True])
 @pytest.mark.parametrize("per_column", [1, 2, 12])
 def test_a_basis_is_nonsingular_and_has_the_whole_rank(per_column, carefully):

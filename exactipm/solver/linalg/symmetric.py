@@ -15,7 +15,7 @@ from scipy import sparse
 
 from exactipm.solver.budget import Clock
 from exactipm.solver.linalg.factorizer import Factorizer
-from exactipm.solver.linalg.indexing import Indices, Values, ranges, row_numbers
+from exactipm.solver.linalg.indexing import Indices, Mask, Values, ranges, row_numbers
 
 Solve = Callable[[Values], Values]
 _MOST_PRODUCTS = 6_000_000  # that are laid out in advance for the first elimination
@@ -37,27 +37,40 @@ def _sparse_part(lengths: Indices, allowed: Any, others: int) -> tuple[Any, floa
     return first, entries * np.sqrt(others + kept)
 
 
+def _plan(K: Any, n: int, inequalities: Mask) -> tuple[Mask, Mask, Mask]:
+    """The block that goes first, those of its unknowns that are eliminated early, and the slacks that go even
+    before them. A slack is a column with one entry. It adds to its row's diagonal, as if that were an inequality."""
+    size, rows = K.shape[0], row_numbers(K)
+    primal, lengths, coupled = np.arange(size) < n, np.diff(K.indptr), np.zeros(size, bool)
+    coupled[rows[(rows < n) & (K.indices < n) & (rows != K.indices)]] = True
+    slacks = primal & ~coupled & (lengths - (K.diagonal() != 0) == 1)
+    counts, width = np.bincount(K.indices[slacks[rows]], minlength=size), n - slacks.sum()
+    by_columns, work = _sparse_part(lengths[:n], ~coupled[:n], size - n)
+    by_rows, other_work = _sparse_part((lengths - counts)[n:], (inequalities | (counts > 0))[n:], width)
+    # The measure flatters an elimination that leaves most of its own block behind.
+    if 2 * other_work < work and by_rows.sum() > min(width, (size - n) / 2):
+        return ~primal, np.append(np.zeros(n, bool), by_rows), slacks
+    return primal, np.append(by_columns, np.zeros(size - n, bool)), np.zeros(size, bool)
+
+
 class Symmetric:
     """`first` marks the block that is eliminated first. The other one's pivots are differences of large
     terms, so each is raised by the share `noise` of those terms."""
 
-    def __init__(self, K: Any, n: int, inequalities: Any, clock: Clock) -> None:
-        size, lengths, self.noise = K.shape[0], np.diff(K.indptr), 4e-15
-        primal, rows = np.arange(size) < n, row_numbers(K)
-        coupled = np.zeros(size, bool)
-        coupled[rows[(rows < n) & (K.indices < n) & (rows != K.indices)]] = True
-        by_columns, work = _sparse_part(lengths[:n], ~coupled[:n], size - n)
-        by_rows, other_work = _sparse_part(lengths[n:], inequalities[n:], n)
-        self.first, early = primal, np.flatnonzero(by_columns)
-        # The measure flatters an elimination that leaves most of its own block behind.
-        if 2 * other_work < work and by_rows.sum() > min(n, (size - n) / 2):
-            self.first, early = ~primal, n + np.flatnonzero(by_rows)
-        self._sign, self._diagonal = np.where(self.first, -1.0, 1.0), K.diagonal()
-        self._squares = K.multiply(K).tocsr()[~self.first][:, self.first]
-        self._early, self._is_early = early, np.isin(np.arange(size), early)
+    def __init__(self, K: Any, n: int, inequalities: Mask, clock: Clock) -> None:
+        self.noise = 4e-15
+        self.first, early, slacks = _plan(K, n, inequalities)
+        self._slacks, self._kept = np.flatnonzero(slacks), np.flatnonzero(~slacks)
+        self._slack_columns, self._curvature = K[self._kept][:, self._slacks], K.diagonal()[slacks]
+        if len(self._slacks):
+            K, early = K[self._kept][:, self._kept], early[self._kept]
+        first = self._first = self.first[self._kept]
+        self._sign, self._diagonal = np.where(first, -1.0, 1.0), K.diagonal()
+        self._squares = K.multiply(K).tocsr()[~first][:, first]
+        self._is_early, self._early = early, np.flatnonzero(early)
         S = (sparse.diags_array(self._sign) @ (K - sparse.diags_array(self._diagonal))).tocsr()
         rest = self._rest = np.flatnonzero(~self._is_early)
-        self._border, constant = S[early][:, rest], S[rest][:, rest]
+        self._border, constant = S[self._early][:, rest], S[rest][:, rest]
         self._border.sort_indices()
         self._border_T = self._border.T.tocsr()
         links = self._border_T.astype(bool) @ self._border.astype(bool)
@@ -65,7 +78,7 @@ class Symmetric:
             constant.astype(bool) + links + sparse.eye_array(len(rest), dtype=bool), format="csr"
         )
         self._lay_out(lower, sparse.tril(constant, format="coo"))
-        self._inner = Factorizer(lower, self.first[rest], clock)
+        self._inner = Factorizer(lower, first[rest], clock)
 
     def _lay_out(self, lower: Any, constant: Any) -> None:
         """The lower triangle of what is left has a fixed pattern, and entries linear in 1/pivots."""
@@ -104,17 +117,30 @@ class Symmetric:
     def factor(self, d: Values) -> Solve:
         while True:
             try:
-                return self._factor(d)
+                return self._with_slacks(d) if len(self._slacks) else self._factor(d)
             except (np.linalg.LinAlgError, RuntimeError):
                 if (noise := 10 * self.noise) > 1e-6:
                     raise np.linalg.LinAlgError("the matrix is not quasi-definite in doubles") from None
                 self.noise = noise
 
+    def _with_slacks(self, d: Values) -> Solve:
+        slacks, kept, columns = self._slacks, self._kept, self._slack_columns
+        inverse = 1 / (self._curvature + d[slacks])
+        inner = self._factor(d[kept] + columns.power(2) @ inverse)
+
+        def solve(r: Values) -> Values:
+            z, head = np.empty(len(r)), r[slacks] * inverse
+            z[kept] = tail = inner(r[kept] - columns @ head)
+            z[slacks] = head + (tail @ columns) * inverse
+            return z
+
+        return solve
+
     def _factor(self, d: Values) -> Solve:
         pivots = self._diagonal * (1 + self.noise) + d
         # An unknown that waits may be eliminated after its neighbours, whose terms must not swamp it.
         terms = np.where(self._is_early, 1.0, 100.0) / pivots
-        pivots[~self.first] += self.noise * (self._squares @ terms[self.first])
+        pivots[~self._first] += self.noise * (self._squares @ terms[self._first])
         pivots *= self._sign
         early, rest, inverse = self._early, self._rest, 1 / pivots[self._early]
         values = self._constant - self._products @ inverse
