@@ -3,12 +3,14 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from flint import fmpq
 
 import exactipm
 from exactipm.solver.budget import Clock, LimitReached
-from exactipm.solver.search import optimum, search
+from exactipm.solver.search import newton, optimum, search
+from exactipm.solver.search.conditions import Layout
 from exactipm.solver.search.size import program_size
 from proofs_checks.answers.problem import Complementarity, Program
 from proofs_checks.audit.embedding import conditions, input_size
@@ -68,6 +70,44 @@ def test_a_partition_that_doubles_cannot_see(bits):
 )
 def test_hard_families(family, size):
     assert searched(replace(exactipm.generate(family, size), start=None)).partition is not None
+
+
+def sparse_conditions():
+    p = exactipm.generate("sparse-lp", 7)
+    return Layout(p, p.c, p.Q).conditions
+
+
+def test_an_lu_that_meets_a_zero_pivot_is_made_again_with_larger_ones(monkeypatch):
+    conditions, splu, failures = sparse_conditions(), newton.splu, [RuntimeError("singular")] * 2
+
+    def failing(matrix):
+        if failures:
+            raise failures.pop()
+        return splu(matrix)
+
+    monkeypatch.setattr(newton, "splu", failing)
+    d = r = np.arange(1.0, conditions.size + 1)
+    z = (method := newton.Pivoted(conditions)).factor(d)(r)
+    assert method.noise > newton.Pivoted.noise
+    assert conditions.K @ z + d * z == pytest.approx(r)
+    failures += [RuntimeError("singular")] * 9
+    with pytest.raises(RuntimeError):
+        method.factor(d)
+
+
+@pytest.mark.parametrize(
+    ("errors", "pivoted"),
+    [
+        ([2, 9, 1, 500], [False, True, True, True]),
+        ([9, 500, 9, 1, 9, 9, 2], [True, False, False, False, False, True, True]),
+    ],
+)
+def test_row_exchanges_are_kept_only_if_they_do_better(errors, pivoted):
+    equations, found = newton.Newton(sparse_conditions(), Clock()), []
+    for equations.error in errors:
+        equations.sharpen()
+        found.append(isinstance(equations.method, newton.Pivoted))
+    assert found == pivoted
 
 
 def test_an_objective_that_is_convex_only_on_the_equalities():

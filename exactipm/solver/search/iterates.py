@@ -78,6 +78,11 @@ class Path:
             self._start(np.where(sizes > factor * self._first_sizes, 30 * sizes, self._shifts))
         return has_grown
 
+    @property
+    def is_lost(self) -> bool:
+        """Whether doubles cannot find the current iterate's direction."""
+        return self._newton.is_lost
+
     def _sizes(self) -> Values:
         return np.array([np.abs(self._u[side]).max(initial=0) for side in (self._primal, ~self._primal)])
 

@@ -20,6 +20,7 @@ from exactipm.solver.linalg.symmetric import Solve, Symmetric
 from exactipm.solver.search.conditions import Conditions, lengthened, shortened
 
 _CYCLES, _KRYLOV, _SWEEPS = 12, 5, 2
+_PAUSE = 2  # more points at which the tolerance is missed, before row exchanges get another trial
 
 
 class Change(NamedTuple):
@@ -45,6 +46,15 @@ class Pivoted:
         pass
 
     def factor(self, d: Values) -> Solve:
+        while True:
+            try:
+                return self._factor(d)
+            except RuntimeError:  # a pivot has cancelled to zero
+                if self.noise > 1e-14:
+                    raise
+                self.noise *= 1e3
+
+    def _factor(self, d: Values) -> Solve:
         d, first = d + 1e-15 * self._diagonal, self.first
         d = d + ~first * self.noise * (self._squares @ (first / (d + self._diagonal)))
         scale = np.ones(len(d))
@@ -63,6 +73,7 @@ class Newton:
     def __init__(self, conditions: Conditions, clock: Clock) -> None:
         self._conditions, self._clock, self._window, self.error = conditions, clock, 0, 0.0
         self._rough = 0  # points in a row at which the tolerance was missed
+        self._trial: tuple[Symmetric, int, float] | None = None  # the method, window and error to beat
         self.method: Any
         if conditions.kind == "lcp":
             self.method = Pivoted(conditions)
@@ -70,13 +81,24 @@ class Newton:
             bounded = conditions.spread(np.ones(len(conditions.at))) > 0
             self.method = Symmetric(conditions.K, conditions.n, bounded, clock)
 
+    @property
+    def is_lost(self) -> bool:
+        """Whether even the more careful factorization is far off at this point."""
+        return isinstance(self.method, Pivoted) and self.error > 100
+
     def sharpen(self) -> bool:
-        """Change to the more careful factorization, if the solves at this point ask for it."""
+        """Change the factorization, if the solves at this point ask for it. Row exchanges are tried where the
+        symmetric one keeps missing its tolerance, and are dropped at once if they do worse."""
+        trial, self._trial = self._trial, None
+        if trial is not None and self.error > trial[2]:
+            self.method, self._window, self._rough = *trial[:2], -_PAUSE
+            return True
         if isinstance(self.method, Pivoted):
             return False
-        self._rough = self._rough + 1 if self.error > 3 else 0
+        self._rough = self._rough + 1 if self.error > 3 else min(0, self._rough)
         if self._rough < (3 if self.method.is_costly else 1):
             return False
+        self._trial = (self.method, self._window, self.error)
         self.method, self._window = Pivoted(self._conditions), 0
         return True
 

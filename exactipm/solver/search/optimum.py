@@ -14,6 +14,7 @@ from exactipm.solver.search.rounding import Face, Rounding
 
 _FIRST_TRY, _DEEPEST = 16, 380  # depths
 _DOUBT, _DESPAIR = 12, 60  # iterations without a bit gained
+_LOST = 20  # iterations in all whose direction is far off
 _RESTARTS, _SMALL = 4, 300
 
 
@@ -45,7 +46,7 @@ def candidates(
     """Exact points that are likely to solve the conditions. One None says that there may be no solution."""
     if conditions.size <= _SMALL and conditions.longest > _DEEPEST:
         return  # the path would seldom go deep enough, and an exact method is quick at this size
-    path, doubted = Path(conditions, clock), False
+    path, doubted, lost = Path(conditions, clock), False, 0
     for restarts_left in range(_RESTARTS, -1, -1):
         rounder, best, waited = _Rounder(conditions, clock), np.zeros(2), 0
         for iterate in path:
@@ -57,12 +58,13 @@ def candidates(
             if waited > 1 and best[0] > 20 and restarts_left == _RESTARTS and path.restart(1e4):
                 break  # it was nearly there when it set off for a far solution
             crawls = waited > _DOUBT or progress[0] < best[0] - 20
-            if not doubted and (crawls or residual < mu - 30):
+            lost += path.is_lost
+            if not doubted and (crawls or residual < mu - 30 or lost > 1):
                 doubted = True
                 yield None
             if crawls and restarts_left and path.restart(30):
                 break
-            if waited > _DESPAIR or iterate.depth > _DEEPEST:
+            if waited > _DESPAIR or lost > _LOST or iterate.depth > _DEEPEST:
                 return
             clock.check()
             count()
